@@ -1,0 +1,1 @@
+"""Linear programs with uncertain numbers and conflicting objectives."""

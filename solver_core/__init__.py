@@ -1,0 +1,1 @@
+"""The mathematics of Fuzzyplex. It knows nothing of Flask, Celery or Redis."""

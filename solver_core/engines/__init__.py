@@ -1,0 +1,1 @@
+"""The engines that solve crisp linear programs."""

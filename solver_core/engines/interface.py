@@ -1,0 +1,97 @@
+"""What an engine takes and gives.
+
+With n columns, variable j < n is column j and variable n + i is the activity of row i, between that row's bounds.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, Protocol, TypeAlias
+
+import numpy as np
+
+from solver_core.arrays import Array, Number, full, is_exact, is_finite
+from solver_core.matrix import Matrix
+
+Status: TypeAlias = Literal["optimal", "infeasible", "unbounded", "time_limit", "iteration_limit", "numerical_trouble"]
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    basic: Array  # the variable that is basic in each row of the tableau
+    at_upper: Array  # for every variable: whether, while nonbasic, it rests at its upper bound
+
+
+@dataclass(frozen=True, eq=False)
+class LinearProgram:
+    """Minimise `cost·x + offset` with `row_lower ≤ matrix·x ≤ row_upper` and `lower ≤ x ≤ upper`."""
+
+    matrix: Matrix
+    cost: Array
+    lower: Array
+    upper: Array
+    row_lower: Array
+    row_upper: Array
+    integer: Array
+    offset: Number = 0
+
+    @property
+    def exact(self) -> bool:
+        return is_exact(self.cost)
+
+    @cached_property
+    def all_lower(self) -> Array:
+        return np.concatenate([self.lower, self.row_lower])
+
+    @cached_property
+    def all_upper(self) -> Array:
+        return np.concatenate([self.upper, self.row_upper])
+
+    def slack_basis(self) -> Basis:
+        rows, columns = self.matrix.shape
+        return Basis(np.arange(columns, columns + rows), np.zeros(columns + rows, dtype=bool))
+
+    def resting_values(self, basis: Basis) -> Array:
+        """Each nonbasic variable at the bound that the basis names, else at its other one, else 0. Basic ones are 0."""
+        has_lower, has_upper = is_finite(self.all_lower), is_finite(self.all_upper)
+        values = full(len(has_lower), 0, self.exact)
+        values[has_lower] = self.all_lower[has_lower]
+        high = has_upper & (basis.at_upper | ~has_lower)
+        values[high] = self.all_upper[high]
+        values[basis.basic] = full(len(basis.basic), 0, self.exact)
+        return values
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    status: Status
+    iterations: int
+    x: Array | None = None  # when optimal; the best plan so far when an integer search is stopped
+    duals: Array | None = None  # when optimal: y, such that the reduced costs are cost − matrixᵀ·y
+    basis: Basis | None = None  # the last one, whatever the status
+    bound: float | None = None  # of an integer search: no plan is better than this
+
+
+class Recorder(Protocol):
+    """Hears of every move. `objective` is the program's own at the new vertex, in either phase.
+
+    Phase 1 is the search for a feasible vertex, and phase 2 for the best one.
+    """
+
+    def start(self, basis: Basis, phase: int, objective: float) -> None:
+        """The own simplex begins at this basis. The recorder keeps it, so it must not change afterwards."""
+
+    def step(self, entering: int, leaving: int, to_upper: bool, phase: int, objective: float) -> None:
+        """`entering` takes the tableau row of `leaving`, which rests at the named bound. A bound flip has both alike."""
+
+    def count(self, iterations: int) -> None:
+        """An engine that reports no pivots has done this many on the present program."""
+
+
+class Engine(Protocol):
+    """Keeps its work on a matrix for as long as programs arrive with that same `Matrix` object."""
+
+    def solve(self, lp: LinearProgram, start: Basis | None, deadline: float, recorder: Recorder | None) -> Outcome:
+        """Solve from `start`, if given, until `time.monotonic()` reaches `deadline`.
+
+        No lower bound exceeds its upper bound. `start` may be infeasible and, after a change of matrix, singular.
+        """

@@ -1,0 +1,61 @@
+"""What the user is told: faults that refuse an input, and notices that accompany an answer."""
+
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from difflib import get_close_matches
+from itertools import islice
+from typing import Any
+
+_MOST_NAMES_COMPARED = 20_000
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing wrong with an input, at a JSON pointer, or a line and column, or both for embedded text."""
+
+    detail: str
+    pointer: str | None = None
+    line: int | None = None
+    column: int | None = None
+
+    def __str__(self) -> str:
+        places = [self.pointer, self.line and f"line {self.line}", self.column and f"column {self.column}"]
+        place = ", ".join(str(part) for part in places if part)
+        return f"{place}: {self.detail}" if place else self.detail
+
+    def to_dict(self) -> dict[str, Any]:
+        return {key: value for key, value in asdict(self).items() if value is not None}
+
+
+class InputError(ValueError):
+    """The input cannot be honoured; `faults` says where and why."""
+
+    def __init__(self, *faults: Fault) -> None:
+        super().__init__(*faults)
+        self.faults = faults
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.faults))
+
+
+class TooLargeError(InputError):
+    """The input has more bytes, once decompressed, than the limit allows."""
+
+
+@dataclass(frozen=True)
+class Notice:
+    """An entry of a result's `warnings`."""
+
+    code: str
+    message: str
+
+
+def pointer_to(*path: str | int) -> str:
+    """The RFC 6901 pointer for a path of keys and indices."""
+    return "".join("/" + str(part).replace("~", "~0").replace("/", "~1") for part in path)
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known name, with a space before it, or nothing."""
+    near = get_close_matches(name[:100], list(islice(known, _MOST_NAMES_COMPARED)), n=1)
+    return f" Did you mean {near[0]!r}?" if near else ""
