@@ -1,0 +1,41 @@
+"""Chooses the form of the simplex method for each program, and keeps the work on its matrix."""
+
+import numpy as np
+
+from solver_core.engines.interface import Basis, LinearProgram, Outcome, Recorder
+from solver_core.engines.simplex.journal import Journal
+from solver_core.engines.simplex.tableau import Tableau
+from solver_core.engines.simplex.textbook import TextbookSimplex
+from solver_core.matrix import Matrix
+
+PIVOT_RULES = ("auto", "dantzig", "bland", "steepest_edge")
+
+
+class SimplexEngine:
+    """An `Engine` that records every pivot. It ignores `lp.integer`; `iteration_limit` counts the steps of each solve."""
+
+    def __init__(self, pivot_rule: str = "auto", iteration_limit: int | None = None) -> None:
+        if pivot_rule not in PIVOT_RULES:
+            raise ValueError(f"unknown pivot rule {pivot_rule!r}: choose from {', '.join(PIVOT_RULES)}")
+        self._rule = pivot_rule
+        self._iteration_limit = iteration_limit
+        self._matrix: Matrix | None = None
+        self._tableau: Tableau | None = None
+
+    def solve(self, lp: LinearProgram, start: Basis | None, deadline: float, recorder: Recorder | None) -> Outcome:
+        if lp.matrix is not self._matrix:
+            self._matrix, self._tableau = lp.matrix, None
+        journal = Journal(recorder, deadline, self._iteration_limit)
+        with np.errstate(all="ignore"):
+            outcome = self._solve_textbook(lp, start, journal)
+        journal.confirm()
+        return outcome
+
+    def _solve_textbook(self, lp: LinearProgram, start: Basis | None, journal: Journal) -> Outcome:
+        # An exact tableau is dear to rebuild, and gathers no rounding errors by being kept.
+        if self._tableau is None or start is None or not lp.exact:
+            self._tableau = Tableau(lp.matrix)
+        if start is not None:
+            self._tableau.move_to(start.basic, journal.out_of_time)
+        at_upper = (start or lp.slack_basis()).at_upper
+        return TextbookSimplex(lp, self._tableau, at_upper, self._rule, journal).solve()
