@@ -1,18 +1,24 @@
 """Chooses the form of the simplex method for each program, and keeps the work on its matrix."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from solver_core.engines.interface import Basis, LinearProgram, Outcome, Recorder
 from solver_core.engines.simplex.journal import Journal
 from solver_core.engines.simplex.tableau import Tableau
 from solver_core.engines.simplex.textbook import TextbookSimplex
+from solver_core.engines.simplex.tolerances import TEXTBOOK_COLUMNS, TEXTBOOK_ROWS
 from solver_core.matrix import Matrix
+
+if TYPE_CHECKING:
+    from solver_core.engines.simplex.revised import RevisedSimplex
 
 PIVOT_RULES = ("auto", "dantzig", "bland", "steepest_edge")
 
 
 class SimplexEngine:
-    """An `Engine` that records every pivot. It ignores `lp.integer`; `iteration_limit` counts the steps of each solve."""
+    """An `Engine` that records every pivot. It ignores `lp.integer`; `iteration_limit` holds for each solve."""
 
     def __init__(self, pivot_rule: str = "auto", iteration_limit: int | None = None) -> None:
         if pivot_rule not in PIVOT_RULES:
@@ -21,15 +27,25 @@ class SimplexEngine:
         self._iteration_limit = iteration_limit
         self._matrix: Matrix | None = None
         self._tableau: Tableau | None = None
+        self._revised: RevisedSimplex | None = None
 
     def solve(self, lp: LinearProgram, start: Basis | None, deadline: float, recorder: Recorder | None) -> Outcome:
         if lp.matrix is not self._matrix:
-            self._matrix, self._tableau = lp.matrix, None
+            self._matrix, self._tableau, self._revised = lp.matrix, None, None
         journal = Journal(recorder, deadline, self._iteration_limit)
         with np.errstate(all="ignore"):
-            outcome = self._solve_textbook(lp, start, journal)
+            outcome = self._solve(lp, start, journal)
         journal.confirm()
         return outcome
+
+    def _solve(self, lp: LinearProgram, start: Basis | None, journal: Journal) -> Outcome:
+        rows, columns = lp.matrix.shape
+        if lp.exact or (rows <= TEXTBOOK_ROWS and columns <= TEXTBOOK_COLUMNS):
+            outcome = self._solve_textbook(lp, start, journal)
+            if outcome.status != "numerical_trouble":
+                return outcome
+            journal.discard()
+        return self._solve_revised(lp, start, journal)
 
     def _solve_textbook(self, lp: LinearProgram, start: Basis | None, journal: Journal) -> Outcome:
         # An exact tableau is dear to rebuild, and gathers no rounding errors by being kept.
@@ -39,3 +55,11 @@ class SimplexEngine:
             self._tableau.move_to(start.basic, journal.out_of_time)
         at_upper = (start or lp.slack_basis()).at_upper
         return TextbookSimplex(lp, self._tableau, at_upper, self._rule, journal).solve()
+
+    def _solve_revised(self, lp: LinearProgram, start: Basis | None, journal: Journal) -> Outcome:
+        # Importing scipy takes longer than all the rest of a small model's run.
+        from solver_core.engines.simplex.revised import RevisedSimplex
+
+        if self._revised is None:
+            self._revised = RevisedSimplex(lp.matrix, self._rule)
+        return self._revised.solve(lp, start, journal)

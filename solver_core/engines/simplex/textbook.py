@@ -10,7 +10,7 @@ from solver_core.engines.interface import Basis, LinearProgram, Outcome, Status
 from solver_core.engines.simplex import verdicts
 from solver_core.engines.simplex.journal import Journal
 from solver_core.engines.simplex.tableau import Tableau, combine, subtract
-from solver_core.engines.simplex.tolerances import CANCELLATION
+from solver_core.engines.simplex.tolerances import CANCELLATION, TEXTBOOK_STEPS
 
 
 class TextbookSimplex:
@@ -32,7 +32,7 @@ class TextbookSimplex:
         """The status is `numerical_trouble` if rounding has led to a verdict that the original data do not bear out."""
         violations = self._violations()
         self.journal.start(self._basis(), 1 if violations.any() else 2, self._objective())
-        while True:
+        while self.lp.exact or self.journal.iterations < TEXTBOOK_STEPS:
             if self.lp.exact:
                 self.journal.confirm()
             phase = 1 if violations.any() else 2
@@ -48,12 +48,12 @@ class TextbookSimplex:
             if limit := self.journal.limit_reached():
                 return self._end(limit)
             row, distance, to_upper = block
-            if not self._watch_for_cycle(distance):
-                return self._end("numerical_trouble")
+            self._watch_for_cycle(distance)
             leaving = self._move(entering, distance * direction, row, to_upper)
             self.journal.step(entering, leaving, to_upper, phase, self._objective())
             if phase == 1:
                 violations = self._violations()
+        return self._end("numerical_trouble")
 
     def _basis(self) -> Basis:
         return Basis(self.tableau.basic.copy(), self.at_upper.copy())
@@ -86,7 +86,7 @@ class TextbookSimplex:
     def _find_block(
         self, entering: int, direction: int, rates: Array, violations: Array
     ) -> tuple[int | None, Number, bool] | None:
-        """The ratio test: the row that blocks (None for a bound flip), after what distance, and whether at an upper bound.
+        """The ratio test: the blocking row (None for a bound flip), the distance, and whether the bound is an upper.
 
         A variable outside its bounds blocks where it gets back to them.
         """
@@ -105,8 +105,8 @@ class TextbookSimplex:
         chosen = tied[basic[rows[tied]].argmin()] if self.rule == "bland" or self.cycled else tied[0]
         return int(rows[chosen]), distances[chosen], to_upper[rows[chosen]]
 
-    def _watch_for_cycle(self, distance: Number) -> bool:
-        """Turn to Bland's rule from a repeated basis until the vertex changes. False if rounding defeats that too."""
+    def _watch_for_cycle(self, distance: Number) -> None:
+        """Turn to Bland's rule from a repeated basis until the vertex changes."""
         if distance > 0:
             self.bases_at_vertex.clear()
             self.cycled = False
@@ -114,7 +114,6 @@ class TextbookSimplex:
             basis = frozenset(self.tableau.basic.tolist())
             self.cycled = self.cycled or basis in self.bases_at_vertex
             self.bases_at_vertex.add(basis)
-        return self.lp.exact or self.journal.iterations < 100 * len(self.values)
 
     def _move(self, entering: int, change: Number, row: int | None, to_upper: bool) -> int:
         """Change the entering variable, pivot on `row` if there is one, and return the variable that comes to rest."""
