@@ -5,6 +5,7 @@ A fuzzy number is four ascending points along an array's last axis. Arrays are s
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Literal
 
 from solver_core.arrays import Array, Number, is_exact, numbers, to_fraction
@@ -52,6 +53,10 @@ class Problem:
     method: str = "auto"
     options: Mapping[str, Any] = field(default_factory=dict)  # as the user gave them; `prepare` checks them
     warnings: Sequence[Notice] = ()
+    # How the input wrote its fuzzy numbers and widened its crisp ones, so that a scenario's are read alike.
+    notation: str = "points"
+    # For "costs" by variable, "rhs" and "matrix" by row: relative widths down and up, then absolute ones.
+    uncertainty: Mapping[str, Array] = field(default_factory=dict)
     # Reads the same input again into fractions, since a float has forgotten that it was "1/3".
     read_exactly: Callable[[], "Problem"] | None = None
 
@@ -62,6 +67,14 @@ class Problem:
     @property
     def exact(self) -> bool:
         return is_exact(self.lower)
+
+    @cached_property
+    def column_of(self) -> Mapping[str, int]:
+        return {name: column for column, name in enumerate(self.variables)}
+
+    @cached_property
+    def row_of(self) -> Mapping[str, int]:
+        return {name: row for row, name in enumerate(self.constraints)}
 
     def in_fractions(self) -> "Problem":
         if self.exact:
