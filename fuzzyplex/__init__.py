@@ -1,1 +1,36 @@
-"""Linear programs with uncertain numbers and conflicting objectives."""
+"""Linear programs with uncertain numbers and conflicting objectives.
+
+The names here are the whole public Python surface. They load on first use, so that each command starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from solver_core.formats.arrays import from_arrays as from_arrays
+
+    from fuzzyplex.library import load as load
+    from fuzzyplex.library import solve as solve
+    from solver_core.errors import InputError as InputError
+    from solver_core.problem import Problem as Problem
+    from solver_core.result import Result as Result
+
+_HOMES = {
+    "load": "fuzzyplex.library",
+    "solve": "fuzzyplex.library",
+    "InputError": "solver_core.errors",
+    "from_arrays": "solver_core.formats.arrays",
+    "Problem": "solver_core.problem",
+    "Result": "solver_core.result",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return list(_HOMES)

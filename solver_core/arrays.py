@@ -3,8 +3,10 @@
 An exact array has dtype `object` and holds `Fraction`s. Its only floats are the infinities of absent bounds.
 """
 
+from collections.abc import Sequence
+from decimal import Decimal
 from fractions import Fraction
-from math import inf
+from math import inf, isfinite
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -47,3 +49,47 @@ def sum_by(groups: Array, values: Array, size: int) -> Array:
     sums = full(size, 0, exact=True)
     np.add.at(sums, groups, values)
     return sums
+
+
+class NamedValues(dict[str, Any]):
+    """Names with numbers that are plain already, and too many to look through again."""
+
+
+def named(names: Sequence[str], values: Array) -> dict[str, Any]:
+    """Any values past the last name belong to a method's own columns, and are left out."""
+    return NamedValues(zip(names, plain(values[: len(names)]), strict=True))
+
+
+def plain(value: Any) -> Any:
+    """Numbers and arrays, at any depth, as JSON takes them: floats with no negative zero, and None for the rest."""
+    if isinstance(value, np.ndarray):
+        floats = value.astype(float) + 0.0
+        return (floats if np.isfinite(floats).all() else np.where(np.isfinite(floats), floats, np.array(None))).tolist()
+    if isinstance(value, float | Fraction):
+        return float(value) + 0.0 if isfinite(value) else None
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, NamedValues):
+        return dict(value)
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    return value
+
+
+def fraction_texts(values: Array | Number) -> Any:
+    """Exact numbers as strings like "6/7", in nested lists."""
+    return np.asarray(np.frompyfunc(_fraction_text, 1, 1)(values), dtype=object).tolist()
+
+
+def _fraction_text(value: Number) -> str:
+    if abs(value) == inf:
+        return str(value)
+    # Decimal prints an integer of any length, where str stops at 4,300 digits.
+    numerator, denominator = Decimal(value.numerator), Decimal(value.denominator)
+    return str(numerator) if denominator == 1 else f"{numerator}/{denominator}"
+
+
+def parse_fraction(text: str) -> Number:
+    if text.endswith("inf"):
+        return float(text)
+    return Fraction(*(int(Decimal(part)) for part in text.split("/")))

@@ -1,12 +1,13 @@
 """What the user is told: faults that refuse an input, and notices that accompany an answer."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import asdict, dataclass
 from difflib import get_close_matches
 from itertools import islice
 from typing import Any
 
 _MOST_NAMES_COMPARED = 20_000
+_MOST_NAMES_SHOWN = 3
 
 
 @dataclass(frozen=True)
@@ -59,3 +60,9 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, with a space before it, or nothing."""
     near = get_close_matches(name[:100], list(islice(known, _MOST_NAMES_COMPARED)), n=1)
     return f" Did you mean {near[0]!r}?" if near else ""
+
+
+def some_names(names: Sequence[str], chosen: Collection[int]) -> str:
+    """The first few of the chosen names, and how many more there are."""
+    shown = ", ".join(repr(names[at]) for at in islice(chosen, _MOST_NAMES_SHOWN))
+    return shown if len(chosen) <= _MOST_NAMES_SHOWN else f"{shown} and {len(chosen) - _MOST_NAMES_SHOWN:,} more"

@@ -25,6 +25,11 @@ class Matrix:
         order = np.argsort(rows, kind="stable")
         return cls(shape, rows[order].astype(np.int32), columns[order].astype(np.int32), values[order])
 
+    @classmethod
+    def from_dense(cls, table: Array) -> "Matrix":
+        rows, columns = np.nonzero(table)
+        return cls.from_entries(table.shape, (rows, columns, table[rows, columns]))
+
     @property
     def entries(self) -> tuple[Array, Array, Array]:
         return self.rows, self.columns, self.values
@@ -47,6 +52,16 @@ class Matrix:
         table = full(self.shape, 0, is_exact(self.values))
         table[self.rows, self.columns] = self.values
         return table
+
+    @cached_property
+    def magnitudes(self) -> "Matrix":
+        return Matrix(self.shape, self.rows, self.columns, np.abs(self.values))
+
+    @cached_property
+    def largest_in_row(self) -> Array:
+        largest = full(self.shape[0], 0, is_exact(self.values))
+        np.maximum.at(largest, self.rows, self.magnitudes.values)
+        return largest
 
     @cached_property
     def row_starts(self) -> Array:

@@ -3,7 +3,7 @@
 With n columns, variable j < n is column j and variable n + i is the activity of row i, between that row's bounds.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, Protocol, TypeAlias
 
@@ -19,6 +19,17 @@ Status: TypeAlias = Literal["optimal", "infeasible", "unbounded", "time_limit", 
 class Basis:
     basic: Array  # the variable that is basic in each row of the tableau
     at_upper: Array  # for every variable: whether, while nonbasic, it rests at its upper bound
+
+    def grown_to(self, rows: int, columns: int) -> "Basis":
+        """For a program with further rows and columns at its end. The new rows are basic."""
+        old_rows = len(self.basic)
+        old_columns = len(self.at_upper) - old_rows
+        if (old_rows, old_columns) == (rows, columns):
+            return self
+        basic = np.where(self.basic < old_columns, self.basic, self.basic + columns - old_columns)
+        at_upper = np.zeros(columns + rows, dtype=bool)
+        at_upper[:old_columns], at_upper[columns : columns + old_rows] = np.split(self.at_upper, [old_columns])
+        return Basis(np.concatenate([basic, np.arange(columns + old_rows, columns + rows)]), at_upper)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +56,10 @@ class LinearProgram:
     @cached_property
     def all_upper(self) -> Array:
         return np.concatenate([self.upper, self.row_upper])
+
+    def with_integers_at(self, x: Array) -> "LinearProgram":
+        lower, upper = np.where(self.integer, x, self.lower), np.where(self.integer, x, self.upper)
+        return replace(self, lower=lower, upper=upper, integer=np.zeros_like(self.integer))
 
     def slack_basis(self) -> Basis:
         rows, columns = self.matrix.shape
@@ -81,7 +96,7 @@ class Recorder(Protocol):
         """The own simplex begins at this basis. The recorder keeps it, so it must not change afterwards."""
 
     def step(self, entering: int, leaving: int, to_upper: bool, phase: int, objective: float) -> None:
-        """`entering` takes the tableau row of `leaving`, which rests at the named bound. A bound flip has both alike."""
+        """`entering` takes the tableau row of `leaving`, which rests at the named bound. In a flip the two are one."""
 
     def count(self, iterations: int) -> None:
         """An engine that reports no pivots has done this many on the present program."""

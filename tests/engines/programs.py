@@ -74,3 +74,18 @@ def rescaled(lp, seed, decades):
         row_lower=lp.row_lower[rows] * by_row,
         row_upper=lp.row_upper[rows] * by_row,
     )
+
+
+def transport(supplies, demands, costs):
+    """Balanced, so one row is redundant."""
+    sources, sinks = len(supplies), len(demands)
+    table = np.vstack([np.kron(np.eye(sources), np.ones(sinks)), np.kron(np.ones(sources), np.eye(sinks))])
+    totals = np.concatenate([supplies, demands])
+    return program(table, np.ravel(costs), totals, totals)
+
+
+def klee_minty(size):
+    """The largest reduced cost visits all 2**size vertices on the way to −5**size."""
+    powers = np.arange(size)
+    table = np.tril(2.0 ** (powers[:, None] - powers + 1), -1) + np.eye(size)
+    return program(table, -(2.0 ** powers[::-1]), row_upper=5.0 ** (powers + 1))

@@ -9,7 +9,7 @@ import numpy as np
 from solver_core.arrays import Array
 from solver_core.engines.interface import Status
 from solver_core.engines.simplex.search import Search, harris
-from solver_core.engines.simplex.tolerances import FEASIBILITY, LEAST_WEIGHT, LENIENCE, PASSED_PIVOT, SIGNIFICANCE, ZERO
+from solver_core.engines.simplex.tolerances import FEASIBILITY, LEAST_WEIGHT, LENIENCE, PASSED_PIVOT, ROUNDING, SIGNIFICANCE, ZERO
 from solver_core.engines.simplex.vertex import Pivot, Vertex
 
 PHASE = 1
@@ -52,7 +52,7 @@ class DualSimplex(Search):
         violation, tolerance = self.violations[row], vertex.value_tolerance[row]
         choice = self._ratio_test(rates, ZERO, violation - tolerance)
         if choice is None and vertex.fresh:
-            significant = SIGNIFICANCE * vertex.row_terms(inverse_row)
+            significant = SIGNIFICANCE * vertex.row_terms(inverse_row) + ROUNDING * np.abs(inverse_row).max()
             choice = self._ratio_test(rates, significant, violation - LENIENCE * tolerance)
         if choice is None:
             return self._judge_unmended(row)

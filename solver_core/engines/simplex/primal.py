@@ -8,7 +8,7 @@ import numpy as np
 from solver_core.arrays import Array
 from solver_core.engines.interface import Status
 from solver_core.engines.simplex.search import Search, harris
-from solver_core.engines.simplex.tolerances import FEASIBILITY, LEAST_WEIGHT, LENIENCE, SIGNIFICANCE, STALL_STEPS, ZERO
+from solver_core.engines.simplex.tolerances import FEASIBILITY, LEAST_WEIGHT, LENIENCE, ROUNDING, SIGNIFICANCE, STALL_STEPS, ZERO
 from solver_core.engines.simplex.vertex import Pivot, Vertex
 
 PHASE = 2
@@ -34,7 +34,8 @@ class PrimalSimplex(Search):
         if distance == span == np.inf and vertex.fresh:
             edge = np.zeros(len(vertex.cost))
             edge[vertex.basic], edge[entering] = column, 1.0
-            row, distance = self._ratio_test(falls, SIGNIFICANCE * vertex.column_terms(edge))
+            significant = SIGNIFICANCE * vertex.column_terms(edge) + ROUNDING * np.abs(edge).max()
+            row, distance = self._ratio_test(falls, significant)
         if distance == span == np.inf:
             return self._judge_unblocked(entering)
         if span <= distance:

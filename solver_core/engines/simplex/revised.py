@@ -32,9 +32,7 @@ class RevisedSimplex:
         if status != "optimal":
             vertex.refresh()
             return Outcome(status, journal.iterations, basis=vertex.basis())
-        width = self.matrix.width
-        x = (vertex.values() * vertex.units)[:width]
-        duals = (vertex.reduced_costs * vertex.objective_unit / vertex.units)[width:]
+        x, duals = vertex.solution()
         return Outcome(status, journal.iterations, x, duals, vertex.basis())
 
     def _run(self, vertex: Vertex) -> Status:

@@ -97,7 +97,7 @@ class Vertex:
         basic, entries = self.basic, self.matrix.entries
         self.basic_lower, self.basic_upper = self.lower[basic], self.upper[basic]
         self.basic_values = -self.factor.solve(entries @ self.resting)
-        self.basic_values -= self.factor.solve(entries @ self.values())  # one step of iterative refinement
+        self.basic_values -= self.factor.solve(entries @ self.values())  # iterative refinement
         values = self.values()
         self.objective = float(self.cost @ values)
         self.value_tolerance = self.least_value_tolerance[basic] + ROUNDING * self.column_terms(values)
@@ -110,8 +110,20 @@ class Vertex:
     def price(self, cost: Array) -> Array:
         """The reduced costs of any costs."""
         reduced = cost - self.matrix.transposed @ self.factor.solve_transposed(cost[self.basic])
+        reduced -= self.matrix.transposed @ self.factor.solve_transposed(reduced[self.basic])  # iterative refinement
         reduced[self.basic] = 0.0
         return reduced
+
+    def solution(self) -> tuple[Array, Array]:
+        """The plan and the duals in the model's units. What only rounding keeps from a bound or from 0 is put there."""
+        values, width = self.values(), self.matrix.width
+        rounding = ROUNDING * self.column_terms(values)
+        for target in (np.zeros(len(self.basic)), self.basic_lower, self.basic_upper):
+            near = np.abs(self.basic_values - target) <= rounding
+            values[self.basic[near]] = target[near]
+        duals = self.reduced_costs[width:]
+        duals = np.where(np.abs(duals) <= ROUNDING * self.row_terms(duals)[width:], 0.0, duals)
+        return (values * self.units)[:width], duals * self.objective_unit / self.units[width:]
 
     def gains(self, slopes: Array) -> Array:
         """Each nonbasic variable's slope in the direction open to it. Free ones are turned so as to gain."""

@@ -1,0 +1,3 @@
+from fuzzyplex.cli import main
+
+main(prog_name="fuzzyplex")

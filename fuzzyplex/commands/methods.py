@@ -1,0 +1,19 @@
+"""`fuzzyplex methods`: what there is to choose from."""
+
+from textwrap import indent
+
+import click
+
+from solver_core.formats.report_text import prose
+from solver_core.methods.registry import METHODS
+from solver_core.options import COMMON_OPTIONS
+
+
+@click.command()
+def methods() -> None:
+    """List the methods and their options."""
+    groups = [(f"{method.name}: {method.summary}", method.options) for method in METHODS.values()]
+    for heading, options in [*groups, ("Options of every method:", COMMON_OPTIONS)]:
+        click.echo(prose(heading))
+        for name, field in options.items():
+            click.echo(indent(prose(f"{name}: {field.metadata['description']}"), "    "))

@@ -1,0 +1,58 @@
+"""`fuzzyplex solve`: one model, in this process."""
+
+from typing import Any, BinaryIO
+
+import click
+import orjson
+
+from fuzzyplex.commands._models import model_flags
+from solver_core import solving
+from solver_core.errors import InputError
+from solver_core.formats.reader import read_problem
+from solver_core.history import History
+
+NO_OPTIMUM = 1
+# Over all steps. Beyond it a history is listed without its tableaux.
+_MOST_CELLS = 5_000_000
+
+
+@click.command()
+@click.argument("file", type=click.File("rb"))
+@model_flags
+@click.option("--json", "as_json", is_flag=True, help="Print the result document.")
+@click.option("--history", is_flag=True, help="With --json, add every step and its tableau; else list the steps.")
+@click.option("--steps", is_flag=True, help="Print each tableau as a textbook does.")
+def solve(file: BinaryIO, overrides: dict[str, Any], as_json: bool, history: bool, steps: bool) -> None:
+    """Solve FILE, a JSON, LP or MPS model; - is standard input.
+
+    The exit status is 0 for an optimal answer, 1 for any other, and 2 for bad input.
+    """
+    result = solving.solve(read_problem(file.read(), overrides))
+    document = result.to_dict()
+    if as_json:
+        extra = {"history": _with_tableaux(result.history)} if history or steps else {}
+        click.echo(orjson.dumps(document | extra))
+    else:
+        from solver_core.formats.report_steps import render_step_list, render_tableaux
+        from solver_core.formats.report_text import render_report
+
+        if steps or history:
+            shown = render_tableaux(_with_tableaux(result.history)) if steps else render_step_list(result.history)
+            click.echo(shown + "\n")
+        click.echo(render_report(document))
+    if result.status != "optimal":
+        raise SystemExit(NO_OPTIMUM)
+
+
+def _with_tableaux(history: History) -> list[dict[str, Any]]:
+    steps, room, left_out = list(history), _MOST_CELLS, []
+    for step in steps:
+        try:
+            step["tableau"] = tableau = history.tableau(step["index"], most_cells=room)
+            room -= len(tableau["basis"]) * len(tableau["columns"])
+        except InputError as error:
+            step["tableau"] = None
+            left_out.append(error)
+    if left_out:
+        click.echo(f"{len(left_out):,} steps are listed without a tableau. {left_out[0]}", err=True)
+    return steps

@@ -1,0 +1,79 @@
+"""What a history is made of: stages, each one LP, and the steps taken in them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, Protocol, TypeAlias
+
+from solver_core.engines.interface import Basis
+from solver_core.region import Criterion, Region
+
+START, PIVOT, FLIP, SOLVE = range(4)
+KIND_NAMES = ("start", "pivot", "flip", "solve")
+
+# How fuzzy values are read: from the basis; the same with the objective taken term by term, as Mahdavi-Amiri
+# and others do; or through every row operation, as Liu and Shi do.
+Arithmetic: TypeAlias = Literal["basis", "term_by_term", "row_operations"]
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    name: str
+    region: Region
+    levels: Sequence[Criterion]  # the tableau's cost rows
+    arithmetic: Arithmetic
+    first_step: int
+    basis: Basis | None  # where the own simplex began, or where HiGHS ended
+    iterations: int | None = None  # of HiGHS
+
+
+class Step(NamedTuple):
+    stage: int
+    kind: int
+    phase: int
+    entering: int
+    leaving: int
+    to_upper: bool
+    objective: float  # NaN where there is none
+
+
+class Caption(NamedTuple):
+    """As much of a stage as a list of its steps needs."""
+
+    name: str
+    iterations: int | None
+
+
+class Log(Protocol):
+    """A history in memory or in storage."""
+
+    def __len__(self) -> int: ...
+
+    def steps(self, start: int, stop: int) -> list[Step]: ...
+
+    def stage(self, index: int) -> Stage: ...
+
+    def caption(self, index: int) -> Caption: ...
+
+    def variable_names(self, index: int) -> Sequence[str]: ...
+
+
+class MemoryLog:
+    def __init__(self) -> None:
+        self.all_stages: list[Stage] = []
+        self.all_steps: list[Step] = []
+
+    def __len__(self) -> int:
+        return len(self.all_steps)
+
+    def steps(self, start: int, stop: int) -> list[Step]:
+        return self.all_steps[start:stop]
+
+    def stage(self, index: int) -> Stage:
+        return self.all_stages[index]
+
+    def caption(self, index: int) -> Caption:
+        return Caption(self.all_stages[index].name, self.all_stages[index].iterations)
+
+    def variable_names(self, index: int) -> Sequence[str]:
+        region = self.all_stages[index].region
+        return [*region.columns, *region.rows]

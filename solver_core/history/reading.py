@@ -1,0 +1,127 @@
+"""A history as its readers see it: a sequence of steps, each with a tableau on request."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from typing import Any, overload
+
+from solver_core.arrays import fraction_texts, plain
+from solver_core.engines.interface import Basis
+from solver_core.errors import Fault, InputError
+from solver_core.history.log import FLIP, KIND_NAMES, PIVOT, Log, MemoryLog, Stage
+from solver_core.history.pieces import PieceWriter, StoredLog
+from solver_core.history.row_operations import replayed_tableau
+from solver_core.history.tableau import Tableau, basis_after, tableau_of
+from solver_core.limits import DEFAULT_LIMITS
+
+# Every column shown takes a solve with all of the rows, however few of those are shown.
+_CELLS_SOLVED_FOR_EACH_SHOWN = 100
+
+
+class History(Sequence[dict[str, Any]]):
+    def __init__(self, log: Log) -> None:
+        self._log = log
+        self._writer = PieceWriter(log) if isinstance(log, MemoryLog) else None
+
+    @classmethod
+    def open(cls, fetch: Callable[[str], bytes | None]) -> "History":
+        """A stored history, whose pieces are fetched by name as they are needed."""
+        return cls(StoredLog(fetch))
+
+    def unsent_pieces(self) -> dict[str, bytes]:
+        """The pieces that are new or have changed since the last call."""
+        return self._writer.take() if self._writer else {}
+
+    def __len__(self) -> int:
+        return len(self._log)
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        return iter(self.steps(0, len(self)))
+
+    @overload
+    def __getitem__(self, index: int) -> dict[str, Any]: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[dict[str, Any]]: ...
+    def __getitem__(self, index: int | slice) -> dict[str, Any] | list[dict[str, Any]]:
+        if isinstance(index, slice):
+            return list(self)[index]
+        at = range(len(self))[index]
+        return self.steps(at, at + 1)[0]
+
+    def steps(self, start: int, stop: int) -> list[dict[str, Any]]:
+        names, listed = cache(self._log.variable_names), []
+        for index, step in enumerate(self._log.steps(start, stop), start):
+            caption, moves = self._log.caption(step.stage), step.kind in (PIVOT, FLIP)
+            listed.append(
+                {
+                    "index": index,
+                    "stage": caption.name,
+                    "phase": step.phase,
+                    "kind": KIND_NAMES[step.kind],
+                    "entering": names(step.stage)[step.entering] if moves else None,
+                    "leaving": names(step.stage)[step.leaving] if moves else None,
+                    "objective": plain(step.objective),
+                    "iterations": caption.iterations,
+                }
+            )
+        return listed
+
+    def tableau(
+        self,
+        index: int,
+        rows: slice | None = None,
+        columns: slice | None = None,
+        most_cells: int = DEFAULT_LIMITS.tableau_cells,
+    ) -> dict[str, Any]:
+        """The fuzzy tableau after step `index`, or a window of its rows and columns."""
+        if not 0 <= index < len(self):
+            raise IndexError(f"There is no step {index}: the history has {len(self)}.")
+        number = self._log.steps(index, index + 1)[0].stage
+        stage, names = self._log.stage(number), self._log.variable_names(number)
+        if stage.basis is None:
+            reason = "HiGHS gives no basis for integer variables, or for an LP with no optimum"
+            raise InputError(Fault(f"Step {index} has no tableau: {reason}."))
+        height = len(stage.region.rows)
+        shown_rows, shown_columns = _window(rows, height), _window(columns, len(names))
+        _check_size(len(shown_rows), len(shown_columns), height, len(stage.levels), most_cells)
+
+        basis = basis_after(stage.basis, self._log.steps(stage.first_step, index + 1))
+        numbers = vars(self._rebuild(index, stage, basis, shown_rows, shown_columns))
+        return {
+            "index": index,
+            "columns": [names[column] for column in shown_columns],
+            "basis": [names[basis.basic[row]] for row in shown_rows],
+            "levels": [level.name for level in stage.levels],
+            **plain(numbers),
+            "shape": {"rows": height, "columns": len(names)},
+            "window": {"row_start": shown_rows.start, "column_start": shown_columns.start},
+            "pivot": self._next_pivot(index, basis),
+            "exact": {name: fraction_texts(part) for name, part in numbers.items()} if stage.region.exact else None,
+        }
+
+    def _rebuild(self, index: int, stage: Stage, basis: Basis, rows: range, columns: range) -> Tableau:
+        if stage.arithmetic != "row_operations":
+            return tableau_of(stage.region, basis, stage.levels, rows, columns, stage.arithmetic == "term_by_term")
+        whole, _ = replayed_tableau(self._log, index, stage.levels)
+        down, across = slice(rows.start, rows.stop), slice(columns.start, columns.stop)
+        return Tableau(whole.rows[down, across], whole.rhs[down], whole.reduced_costs[:, across], whole.objective)
+
+    def _next_pivot(self, index: int, basis: Basis) -> dict[str, int | None] | None:
+        for step in self._log.steps(index + 1, index + 2):
+            if step.kind in (PIVOT, FLIP):
+                row = basis.basic.tolist().index(step.leaving) if step.kind == PIVOT else None
+                return {"row": row, "column": int(step.entering)}
+        return None
+
+
+def _window(wanted: slice | None, size: int) -> range:
+    start, stop, _ = (wanted or slice(None)).indices(size)
+    return range(start, max(start, stop))
+
+
+def _check_size(rows: int, columns: int, height: int, levels: int, most_cells: int) -> None:
+    if max(rows, levels) * columns > most_cells:
+        detail = f"{rows:,} rows by {columns:,} columns is past the limit of {most_cells:,} cells in one tableau."
+        raise InputError(Fault(f"{detail} Ask for a window of fewer rows or columns."))
+    most_columns = max(1, most_cells * _CELLS_SOLVED_FOR_EACH_SHOWN // max(1, height))
+    if columns > most_columns:
+        raise InputError(Fault(f"A tableau of {height:,} rows has a limit of {most_columns:,} columns in one window."))

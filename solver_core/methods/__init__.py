@@ -1,0 +1,1 @@
+"""One file a method, and the few recipes that several of them share."""

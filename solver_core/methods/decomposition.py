@@ -1,0 +1,95 @@
+"""Fully fuzzy, by three crisp LPs: Solomon and Abd-Alla.
+
+Takes triangles and x ≥ 0. Solves the LP of the modes, then that of the lower points below the modal plan, then that
+of the upper points above it. The paper overlooks that a later stage can be infeasible; the three are then solved as
+one LP. As published, that case is infeasible.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solver_core import fuzzy
+from solver_core.arrays import Array
+from solver_core.methods.method import Answer, Method
+from solver_core.methods.point_programs import TRIANGLE, fuzzy_plan_of, point_region
+from solver_core.methods.priorities import refine
+from solver_core.methods.requirements import first_place, fuzzy_plan_is_possible, non_negative
+from solver_core.options import Options
+from solver_core.problem import Problem
+from solver_core.region import Criterion, Region, weighted_sum
+from solver_core.run import Run
+from solver_core.solution import NoOptimumError, Solution
+
+
+def _solve(run: Run) -> Answer:
+    criteria = {stage: _criterion(run, stage) for stage in TRIANGLE}
+    modal = run.optimise(_region(run.problem, "mode"), criteria["mode"])
+    try:
+        points = _in_stages(run, modal, criteria)
+    except NoOptimumError as stop:
+        if stop.status != "infeasible":
+            raise
+        reason = f"The {stop.criterion.name} stage has no feasible plan beside the modal one"
+        if run.options.as_published:
+            run.warn("infeasible_stage", f"{reason}. Without as_published, the three stages are solved as one LP.")
+            raise
+        run.warn("stages_solved_jointly", f"{reason}, so the three stages were solved as one LP.")
+        modal, points = _jointly(run, criteria)
+
+    plan = fuzzy_plan_of(points, TRIANGLE)
+    return Answer(
+        modal,
+        pareto_optimal=None,  # the plan is chosen by the modes, and ranks nothing
+        plan=plan[:, 1],
+        fuzzy_plan=plan,
+        fuzzy_values=[fuzzy.product(each.costs, plan).sum(axis=0) + each.constant for each in run.problem.objectives],
+        details={"stage_values": [criteria[stage].value(plan[:, point]) for stage, point in TRIANGLE.items()]},
+    )
+
+
+def _criterion(run: Run, stage: str) -> Criterion:
+    point, weights = TRIANGLE[stage], run.objective_weights
+    parts = [
+        Criterion(each.name, each.sign, each.costs[:, point], each.constant[point]) for each in run.problem.objectives
+    ]
+    return weighted_sum(stage, -1, parts, [weight / sum(weights) for weight in weights]).ranked()
+
+
+def _region(problem: Problem, stage: str) -> Region:
+    return Region.of(problem, problem.coefficients[:, TRIANGLE[stage]], problem.rhs[:, TRIANGLE[stage]])
+
+
+def _in_stages(run: Run, modal: Solution, criteria: dict[str, Criterion]) -> Array:
+    problem = run.problem
+    mode = np.clip(modal.x, problem.lower, problem.upper)
+    lower = run.optimise(replace(_region(problem, "lower"), upper=mode), criteria["lower"], start=modal)
+    upper = run.optimise(replace(_region(problem, "upper"), lower=mode), criteria["upper"], start=modal)
+    return np.concatenate([np.minimum(lower.x, mode), mode, np.maximum(upper.x, mode)])
+
+
+def _jointly(run: Run, criteria: dict[str, Criterion]) -> tuple[Solution, Array]:
+    region = point_region(run.problem, TRIANGLE, [np.array(at) for at in range(len(TRIANGLE))])
+
+    def spread_out(stage: str) -> Criterion:
+        costs = np.concatenate([criteria[stage].costs * int(other == stage) for other in TRIANGLE])
+        return replace(criteria[stage], name=f"jointly: {stage}", costs=costs)
+
+    modal = run.optimise(region, spread_out("mode"))
+    return modal, refine(run, refine(run, modal, spread_out("lower")), spread_out("upper")).x
+
+
+def _fits_the_paper(problem: Problem, options: Options) -> str | None:
+    if place := first_place(problem, fuzzy.has_flat_core, ["costs", "rhs", "matrix"]):
+        return f"takes triangular numbers, and {place} is a trapezoid"
+    return "needs a weight above zero" if all(each.weight == 0 for each in problem.objectives) else None
+
+
+METHOD = Method(
+    name="decomposition",
+    summary="A triangular plan from three LPs: of the modes, the lower points and the upper points.",
+    source="Solomon and Abd-Alla",
+    solve=_solve,
+    requires=[fuzzy_plan_is_possible, non_negative, _fits_the_paper],
+    uses=["weight"],
+)

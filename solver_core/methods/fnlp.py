@@ -1,0 +1,23 @@
+"""Fuzzy costs: Mahdavi-Amiri, Nasseri and Yazdani, Algorithm 1.
+
+The simplex on the ranked LP. The plan is crisp and the objective fuzzy. The paper is sound as it stands.
+"""
+
+from solver_core.methods.method import Answer, Method
+from solver_core.methods.requirements import one_objective
+from solver_core.run import Run
+
+
+def _solve(run: Run) -> Answer:
+    return Answer(run.optimise(run.region, run.criteria[0]), pareto_optimal=True)
+
+
+METHOD = Method(
+    name="fnlp",
+    summary="The best crisp plan where costs are uncertain.",
+    source="Mahdavi-Amiri, Nasseri and Yazdani, Algorithm 1",
+    solve=_solve,
+    requires=[one_objective],
+    takes_as_crisp=["rhs", "matrix"],
+    keeps_incumbent=True,
+)

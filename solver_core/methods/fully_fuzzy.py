@@ -1,0 +1,70 @@
+"""A fuzzy plan that meets every row point by point, from one LP in the points of non-negative fuzzy variables.
+
+Optimises the objectives' ranks by priority, then the midpoints of their cores, then narrows their supports, and
+lastly the variables' own. Variables are triangles if all the data are.
+"""
+
+import numpy as np
+
+from solver_core import fuzzy
+from solver_core.arrays import Array, Number, sum_by
+from solver_core.methods.method import Answer, Method
+from solver_core.methods.point_programs import TRAPEZOID, TRIANGLE, fuzzy_plan_of, point_region
+from solver_core.methods.priorities import break_ties, by_priority, levels_of
+from solver_core.methods.requirements import all_points, fuzzy_plan_is_possible, non_negative
+from solver_core.problem import Objective
+from solver_core.region import Criterion
+from solver_core.run import Run
+
+
+def _solve(run: Run) -> Answer:
+    problem = run.problem
+    shape = TRAPEZOID if fuzzy.has_flat_core(all_points(problem)).any() else TRIANGLE
+    region = point_region(problem, shape, [_partners(problem.coefficients, point, shape) for point in shape.values()])
+
+    def measures(label: str, weights: list[Number], sign: int | None = None) -> list[Criterion]:
+        return [_measure(each, shape, label, run.array(weights), sign or each.sign) for each in problem.objectives]
+
+    ranks = measures("rank", list(run.options.weights))
+    ladder = by_priority(run, region, ranks)
+    ties = [*levels_of(run, measures("core", [0, 0.5, 0.5, 0])), *levels_of(run, measures("width", [-1, 0, 0, 1], 1))]
+    own_widths = run.array(np.repeat([-1, *[0] * (len(shape) - 2), 1], len(problem.variables)))
+    criteria = [level.criterion for level in ties] + [Criterion("width of the plan", 1, own_widths, run.number(0))]
+    solution, _ = break_ties(run, ladder.final, criteria)
+
+    plan = fuzzy_plan_of(solution.x, shape)
+    return Answer(
+        solution,
+        ladder.efficient,
+        plan=run.rank(plan),
+        priced_by=ladder.optima[0],
+        fuzzy_plan=plan,
+        values=[rank.value(solution.x) for rank in ranks],
+        fuzzy_values=[fuzzy.product(each.costs, plan).sum(axis=0) + each.constant for each in problem.objectives],
+    )
+
+
+def _partners(factors: Array, point: int, shape: dict[str, int]) -> Array:
+    """Which point of a non-negative variable meets this point of each factor: its own, or the mirror if negative."""
+    place = [0, 1, 1, 2] if shape is TRIANGLE else [0, 1, 2, 3]
+    return np.where(factors[:, point] < 0, place[3 - point], place[point])
+
+
+def _measure(objective: Objective, shape: dict[str, int], label: str, weights: Array, sign: int) -> Criterion:
+    """The weighted sum of the objective's four points, which is linear in the variables' points."""
+    count = len(objective.costs)
+    columns = np.concatenate(
+        [_partners(objective.costs, point, shape) * count + np.arange(count) for point in range(4)]
+    )
+    costs = sum_by(columns, (objective.costs * weights).T.ravel(), len(shape) * count)
+    return Criterion(f"{label} of {objective.name}", sign, costs, objective.constant @ weights)
+
+
+METHOD = Method(
+    name="fully_fuzzy",
+    summary="A fuzzy plan that meets every row point by point.",
+    source="Lexicographic fully fuzzy linear programming",
+    solve=_solve,
+    requires=[fuzzy_plan_is_possible, non_negative],
+    uses=["priority", "weight", "slip"],
+)

@@ -1,0 +1,30 @@
+"""Fuzzy right-hand sides: Mahdavi-Amiri, Nasseri and Yazdani, Algorithm 2.
+
+The simplex on the ranked LP, with the fuzzy plan read from the final basis. The objective goes through the duals;
+as published it is the costs times the fuzzy plan, which is wider than it can really be.
+"""
+
+from solver_core.methods.fuzzy_plans import region_with_fuzzy_rhs, vertex_of, warn_if_out_of_bounds
+from solver_core.methods.method import Answer, Method
+from solver_core.methods.requirements import fuzzy_plan_is_possible, one_objective
+from solver_core.run import Run
+
+
+def _solve(run: Run) -> Answer:
+    published, criterion = run.options.as_published, run.criteria[0].ranked()
+    run.arithmetic = "term_by_term" if published else "basis"
+    solution = run.optimise(region_with_fuzzy_rhs(run), criterion)
+    vertex = vertex_of(run, solution)
+    warn_if_out_of_bounds(run, vertex.plan)
+    objective = vertex.wide_objective(criterion) if published else vertex.objective(criterion)
+    return Answer(solution, pareto_optimal=True, fuzzy_plan=vertex.plan, fuzzy_values=[objective])
+
+
+METHOD = Method(
+    name="fvlp",
+    summary="A fuzzy plan that follows uncertain capacities and demands.",
+    source="Mahdavi-Amiri, Nasseri and Yazdani, Algorithm 2",
+    solve=_solve,
+    requires=[one_objective, fuzzy_plan_is_possible],
+    takes_as_crisp=["costs", "matrix"],
+)

@@ -1,0 +1,54 @@
+"""The most even satisfaction: Mohanaselvi and Ganesan; with goals and soft rows, Zimmermann.
+
+Maximises the least satisfaction and then, holding it, their weighted sum. As published there is no second phase, so
+the plan may be dominated, and every variable and objective takes the largest spreads found in the model.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from marshmallow import fields
+
+from solver_core import fuzzy
+from solver_core.methods.fuzzy_plans import warn_if_out_of_bounds
+from solver_core.methods.method import Answer, Method
+from solver_core.methods.requirements import all_points, fuzzy_plan_is_possible
+from solver_core.methods.satisfaction import Extremes, most_even
+from solver_core.options import Options, one_of, option
+from solver_core.problem import Problem
+from solver_core.run import Run
+
+
+def _solve(run: Run) -> Answer:
+    published = run.options.as_published
+    answer = most_even(run, Extremes(run), run.options.own["worst"] == "payoff", second_phase=not published)
+    if not published:
+        return answer
+    left, _, right = np.diff(all_points(run.problem)).max(axis=0)
+    spreads, x = run.array([-left, 0, 0, right]), answer.solution.x[: len(run.problem.variables)]
+    plan = fuzzy.crisp(x) + spreads
+    warn_if_out_of_bounds(run, plan)
+    return replace(answer, fuzzy_plan=plan, fuzzy_values=[criterion.value(x) + spreads for criterion in run.criteria])
+
+
+def _fits_the_paper(problem: Problem, options: Options) -> str | None:
+    obstacle = options.as_published and fuzzy_plan_is_possible(problem, options)
+    return f"as published {obstacle}" if obstacle else None
+
+
+METHOD = Method(
+    name="max_min",
+    summary="The most even plan: the least satisfied objective or soft row is as satisfied as can be.",
+    source="Mohanaselvi and Ganesan; Zimmermann",
+    solve=_solve,
+    requires=[_fits_the_paper],
+    uses=["tolerance", "weight", "goal"],
+    options={
+        "worst": option(
+            fields.String,
+            "feasible",
+            "Where satisfaction is 0: an objective's worst `feasible` value, or its worst in the `payoff` table.",
+            validate=one_of("feasible", "payoff"),
+        )
+    },
+)

@@ -1,0 +1,93 @@
+"""Objectives in priority order: Liu and Shi, ALG 3.1, 3.2 and 4.1.
+
+Objectives of one priority are added by weight into a level, and `slip` lets later levels worsen one. Fuzzy right-hand
+sides give a fuzzy plan, read from the final basis. As published, fuzzy values go through every row operation instead,
+so their spreads grow with each pivot; that takes symmetric numbers and a small model.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from marshmallow import fields
+
+from solver_core import fuzzy
+from solver_core.arrays import Array, is_exact
+from solver_core.history.row_operations import replayed_tableau
+from solver_core.limits import DEFAULT_LIMITS
+from solver_core.methods.fuzzy_plans import region_with_fuzzy_rhs, vertex_of, warn_if_out_of_bounds
+from solver_core.methods.method import Answer, Method
+from solver_core.methods.priorities import by_priority
+from solver_core.methods.requirements import first_place, fuzzy_plan_is_possible, is_fuzzy
+from solver_core.options import Options, option
+from solver_core.problem import Problem
+from solver_core.run import Run
+from solver_core.tolerances import ROUNDING, allowed
+
+
+def _solve(run: Run) -> Answer:
+    fuzzy_plan = _has_fuzzy_plan(run.problem, run.options)
+    if not fuzzy_plan and is_fuzzy(run.problem, "rhs"):
+        run.warn("ranked_input", "For a crisp plan, the fuzzy right-hand sides were replaced by their ranks.")
+    run.arithmetic = "row_operations" if run.options.as_published else "basis"
+    ladder = by_priority(run, region_with_fuzzy_rhs(run) if fuzzy_plan else run.region, run.criteria)
+    answer = Answer(
+        ladder.final, ladder.efficient, priced_by=ladder.optima[0], details={"levels": ladder.describe(run)}
+    )
+
+    if run.options.as_published:
+        plan, values = _through_row_operations(run, ladder.final.x)
+    elif fuzzy_plan:
+        vertex = vertex_of(run, ladder.final)
+        plan, values = vertex.plan, [vertex.objective(criterion) for criterion in run.criteria]
+    else:
+        return answer
+    warn_if_out_of_bounds(run, plan)
+    return replace(answer, fuzzy_plan=plan if fuzzy_plan else None, fuzzy_values=values)
+
+
+def _through_row_operations(run: Run, x: Array) -> tuple[Array, list[Array]]:
+    log = run.recording.log
+    tableau, basis = replayed_tableau(log, len(log) - 1, run.criteria)
+    plan, is_variable = fuzzy.crisp(x), basis.basic < len(x)
+    plan[basis.basic[is_variable]] = tableau.rhs[is_variable]
+    return plan, list(tableau.objective)
+
+
+def _has_fuzzy_plan(problem: Problem, options: Options) -> bool:
+    return not options.own["crisp_plan"] and is_fuzzy(problem, "rhs")
+
+
+def _plan_is_possible(problem: Problem, options: Options) -> str | None:
+    if _has_fuzzy_plan(problem, options) and (obstacle := fuzzy_plan_is_possible(problem, options)):
+        return f"{obstacle} (the option crisp_plan ranks the right-hand sides instead)"
+    return None
+
+
+def _fits_the_paper(problem: Problem, options: Options) -> str | None:
+    if not options.as_published:
+        return None
+    rows, columns = DEFAULT_LIMITS.exact_rows, DEFAULT_LIMITS.exact_columns
+    if len(problem.constraints) > rows or len(problem.variables) > columns:
+        return f"as published takes at most {rows} rows and {columns} variables, as its spreads grow with each pivot"
+    if place := first_place(problem, _is_lopsided, ["costs", "rhs"]):
+        return f"as published takes symmetric fuzzy numbers, and {place} is not one"
+    return fuzzy_plan_is_possible(problem, options)
+
+
+def _is_lopsided(points: Array) -> Array:
+    difference = (points[..., 1] - points[..., 0]) - (points[..., 3] - points[..., 2])
+    return np.asarray(np.abs(difference) > allowed(ROUNDING, is_exact(points)) * np.abs(points).max(axis=-1))
+
+
+METHOD = Method(
+    name="stratified",
+    summary="Objectives in order of priority: a later one never harms an earlier one.",
+    source="Liu and Shi, ALG 3.1, 3.2 and 4.1",
+    solve=_solve,
+    requires=[_plan_is_possible, _fits_the_paper],
+    uses=["priority", "weight", "slip"],
+    takes_as_crisp=["matrix"],
+    options={"crisp_plan": option(fields.Boolean, False, "Rank fuzzy right-hand sides, for a crisp plan.")},
+    needs_own_simplex=lambda options: options.as_published,
+    keeps_incumbent=True,
+)

@@ -1,0 +1,112 @@
+"""How good and how bad the optimum can be, over all data in the cuts at each of `levels`.
+
+Takes x ≥ 0 wherever a number is fuzzy. The best is one LP, and so is the worst unless an equality or two-sided row is
+fuzzy. The worst then lies at one of the two corners of each such row: a few rows have all their corners tried, and
+more get a local search, which gives only a bound. The main plan is that of the ranked LP.
+"""
+
+from collections.abc import Iterator
+from itertools import product
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from solver_core import fuzzy
+from solver_core.arrays import Array, Number
+from solver_core.methods.cuts import corner, for_some_data
+from solver_core.methods.levels import LEVELS
+from solver_core.methods.method import Answer, Method
+from solver_core.methods.requirements import fuzzy_rows, negative_among, one_objective
+from solver_core.options import Options
+from solver_core.problem import AT_LEAST, Problem
+from solver_core.region import Criterion, Region
+from solver_core.run import Run
+from solver_core.solution import NoOptimumError, Solution
+
+_MOST_ROWS_ENUMERATED = 6
+_MOST_SEARCH_STEPS = 10
+
+
+class _Series:
+    """LPs of one shape, each solved warm from the last. Values are turned so that lower is better."""
+
+    def __init__(self, run: Run, name: str, start: Solution) -> None:
+        self._run, self._name, self.last = run, name, start
+
+    def optimum(self, level: Number, region: Region, favourable: bool) -> Number:
+        objective = self._run.problem.objectives[0]
+        end = int(favourable == (objective.sense == "max"))
+        costs, constant = fuzzy.cut(objective.costs, level)[end], fuzzy.cut(objective.constant, level)[end]
+        criterion = Criterion(objective.name, objective.sign, costs, constant)
+        try:
+            self.last = self._run.optimise(region, criterion, f"{self._name} at level {float(level):.6g}", self.last)
+        except NoOptimumError as stop:
+            if stop.status not in ("infeasible", "unbounded"):
+                raise
+            return inf if stop.status == "infeasible" else -inf
+        return objective.sign * self.last.value
+
+
+def _solve(run: Run) -> Answer:
+    problem = run.problem
+    ranked = run.optimise(run.region, run.criteria[0], "ranked")
+    hard_rows = np.flatnonzero(run.region.two_sided & fuzzy_rows(problem))
+    is_bound = len(hard_rows) > (0 if problem.integer.any() else _MOST_ROWS_ENUMERATED)
+    if is_bound:
+        run.warn(
+            "worst_is_a_bound",
+            "With these fuzzy equalities or two-sided rows the exact worst case is out of reach. Each `worst` is the "
+            "optimum for some data in the cuts, so the true worst is at least as bad.",
+        )
+    best, worst, levels = _Series(run, "best", ranked), _Series(run, "worst", ranked), []
+    for level in map(run.number, run.options.own["levels"]):
+        corners = (_searched_corners if len(hard_rows) > _MOST_ROWS_ENUMERATED else _all_corners)(run, hard_rows, worst)
+        worst_found = -inf
+        for heavy in corners:
+            worst_found = max(worst_found, worst.optimum(level, corner(problem, level, heavy), favourable=False))
+            if worst_found == inf:
+                break
+        best_found = best.optimum(level, for_some_data(problem, level), favourable=True)
+        ends = _describe(run, "best", best_found) | _describe(run, "worst", worst_found)
+        levels.append({"level": level, **ends, "worst_is_a_bound": is_bound})
+    return Answer(ranked, pareto_optimal=True, details={"levels": levels})
+
+
+def _all_corners(run: Run, rows: Array, series: _Series) -> Iterator[Array]:
+    heavy = run.problem.senses != AT_LEAST
+    for choice in product((True, False), repeat=len(rows)):
+        heavy[rows] = choice
+        yield heavy
+
+
+def _searched_corners(run: Run, rows: Array, series: _Series) -> Iterator[Array]:
+    """Each row leans the way that the last duals say hurts, until they agree."""
+    heavy, tried = run.problem.senses != AT_LEAST, set()
+    for _ in range(_MOST_SEARCH_STEPS):
+        heavy[rows] = series.last.criterion.sign * series.last.duals[rows] < 0
+        if heavy.tobytes() in tried:
+            return
+        tried.add(heavy.tobytes())
+        yield heavy
+
+
+def _describe(run: Run, end: str, turned: Number) -> dict[str, Any]:
+    status = "infeasible" if turned == inf else "unbounded" if turned == -inf else "optimal"
+    return {end: run.criteria[0].sign * turned if status == "optimal" else None, f"{end}_status": status}
+
+
+def _signs_are_known(problem: Problem, options: Options) -> str | None:
+    in_costs = np.flatnonzero(fuzzy.has_spread(problem.objectives[0].costs))
+    columns = np.concatenate([in_costs, problem.entry_columns[fuzzy.has_spread(problem.coefficients)]])
+    return negative_among(problem, columns, "a variable with a fuzzy cost or coefficient")
+
+
+METHOD = Method(
+    name="value_range",
+    summary="How good and how bad the optimum can turn out, at each level of possibility.",
+    source="Optimal value ranges of interval linear programming",
+    solve=_solve,
+    requires=[one_objective, _signs_are_known],
+    options={"levels": LEVELS},
+)

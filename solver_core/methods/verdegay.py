@@ -1,0 +1,141 @@
+"""The optimum as soft rows are stretched: Verdegay.
+
+Solves for each of `levels`. The main plan is that of the highest feasible one. The optimum is piecewise linear in the
+level, and its `breakpoints` are found exactly, by solving where the tangents of known points cross.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from marshmallow import fields
+
+from solver_core.arrays import Number, named
+from solver_core.methods.levels import LEVELS
+from solver_core.methods.method import Answer, Method
+from solver_core.methods.priorities import optimise_feasible
+from solver_core.methods.requirements import one_objective
+from solver_core.methods.soft_rows import held_to, highest_degree
+from solver_core.options import option
+from solver_core.run import Run
+from solver_core.solution import NoOptimumError, Solution
+
+# Each breakpoint takes about two LPs, and a large model has hundreds.
+_MOST_ROWS_WITH_BREAKPOINTS = 300
+
+
+@dataclass(frozen=True)
+class _Point:
+    """On the convex curve of the optimum, turned so that lower is better."""
+
+    level: Number
+    height: Number
+    slope: Number
+    solution: Solution
+
+    def tangent_at(self, level: Number) -> Number:
+        return self.height + self.slope * (level - self.level)
+
+
+def _solve(run: Run) -> Answer:
+    if not run.problem.tolerances.any():
+        run.warn("no_soft_rows", "No row has a tolerance, so every level has the same optimum.")
+    levels = [run.number(level) for level in run.options.own["levels"]]
+    found: dict[Number, _Point] = {}
+    highest: _Point | None = None
+    for level in sorted(set(levels)):
+        start = highest.solution if highest else None
+        try:
+            solution = run.optimise(held_to(run, level), run.criteria[0], _stage(level), start)
+        except NoOptimumError as stop:
+            if stop.status != "infeasible" or highest is None:
+                raise
+            break  # a higher level only tightens the rows
+        highest = found[level] = _point(run, level, solution)
+    assert highest is not None
+    details = {
+        "levels": [_describe(run, level, found.get(level)) for level in levels],
+        "breakpoints": _breakpoints(run, list(found.values())) if _wants_breakpoints(run) else None,
+    }
+    return Answer(highest.solution, pareto_optimal=True, satisfaction=highest.level, details=details)
+
+
+def _stage(level: Number) -> str:
+    return f"level {float(level):.6g}"
+
+
+def _point(run: Run, level: Number, solution: Solution) -> _Point:
+    slope = np.abs(solution.duals) @ run.problem.tolerances
+    return _Point(level, solution.criterion.sign * solution.value, slope, solution)
+
+
+def _describe(run: Run, level: Number, point: _Point | None) -> dict[str, Any]:
+    if point is None:
+        return {"level": level, "status": "infeasible", "value": None, "plan": None}
+    plan = named(run.problem.variables, point.solution.x)
+    return {"level": level, "status": "optimal", "value": point.solution.value, "plan": plan}
+
+
+def _wants_breakpoints(run: Run) -> bool:
+    wanted = run.options.own["breakpoints"]
+    if wanted is False:
+        return False
+    if run.problem.integer.any():
+        run.warn("no_breakpoints", "With integer variables the optimum jumps, and no breakpoints are given.")
+        return False
+    if wanted is None and len(run.problem.constraints) > _MOST_ROWS_WITH_BREAKPOINTS:
+        run.warn("no_breakpoints", "The breakpoints of a model this large take many LPs: set the option breakpoints.")
+        return False
+    return True
+
+
+def _breakpoints(run: Run, known: list[_Point]) -> list[dict[str, Number]]:
+    """Both ends of the feasible levels, and every level between them at which the slope changes."""
+
+    def solve_at(level: Number, near: _Point) -> _Point:
+        solution = optimise_feasible(run, held_to(run, level), run.criteria[0], _stage(level), near.solution)
+        return _point(run, level, solution)
+
+    if known[0].level > 0:
+        known.insert(0, solve_at(run.number(0), known[0]))
+    if known[-1].level < 1 and (end := highest_degree(run)) > known[-1].level:
+        known.append(solve_at(run.number(end), known[-1]))
+
+    rounding = max(run.criteria[0].rounding_at(point.solution.x) for point in known)
+    curve, ahead = known[:1], known[:0:-1]
+    while ahead:
+        left, right = curve[-1], ahead[-1]
+        # Where one end's tangent meets the other end, the curve between them is straight.
+        if min(right.height - left.tangent_at(right.level), left.height - right.tangent_at(left.level)) > rounding:
+            crossing = left.level + (left.height - right.tangent_at(left.level)) / (right.slope - left.slope)
+            if left.level < crossing < right.level:
+                ahead.append(solve_at(crossing, left))
+                continue
+        if len(curve) > 1 and _is_straight(curve[-2], left, right, rounding):
+            curve.pop()
+        curve.append(ahead.pop())
+    return [{"level": point.level, "value": point.solution.value} for point in curve]
+
+
+def _is_straight(left: _Point, middle: _Point, right: _Point, rounding: Number) -> bool:
+    share = (middle.level - left.level) / (right.level - left.level)
+    return left.height + share * (right.height - left.height) - middle.height <= rounding
+
+
+METHOD = Method(
+    name="verdegay",
+    summary="The optimum at each level to which the soft rows hold.",
+    source="Verdegay",
+    solve=_solve,
+    requires=[one_objective],
+    uses=["tolerance"],
+    takes_as_crisp=["rhs", "matrix"],
+    options={
+        "levels": LEVELS,
+        "breakpoints": option(
+            fields.Boolean,
+            None,
+            f"Whether to find the exact breakpoints. By default, for up to {_MOST_ROWS_WITH_BREAKPOINTS} rows.",
+        ),
+    },
+)
