@@ -7,11 +7,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from solver_core.formats.arrays import from_arrays as from_arrays
-
     from fuzzyplex.library import load as load
     from fuzzyplex.library import solve as solve
     from solver_core.errors import InputError as InputError
+    from solver_core.formats.arrays import from_arrays as from_arrays
     from solver_core.problem import Problem as Problem
     from solver_core.result import Result as Result
 

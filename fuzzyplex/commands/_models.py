@@ -1,7 +1,9 @@
-"""The flags that override a model's own settings, for every command that takes a model."""
+"""For every command that takes a model: the flags that override its own settings, and the saving of output."""
 
+import gzip
 from collections.abc import Callable
 from functools import wraps
+from pathlib import Path
 from typing import Any
 
 import click
@@ -53,6 +55,15 @@ def model_flags(command: Callable[..., None]) -> Callable[..., None]:
     for flag in reversed(_FLAGS):
         decorated = flag(decorated)
     return decorated
+
+
+def save(path: str, data: bytes) -> None:
+    """`-` is standard output. A file is replaced whole or not at all, and gzipped if its name says so."""
+    try:
+        with click.open_file(path, "wb", atomic=Path(path).is_file()) as output:
+            output.write(gzip.compress(data) if path.lower().endswith(".gz") else data)
+    except OSError as error:
+        raise click.UsageError(f"Cannot write {path!r}: {error.strerror}.") from None
 
 
 def _assignment(text: str) -> tuple[str, Any]:

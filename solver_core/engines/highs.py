@@ -127,7 +127,7 @@ class HighsEngine:
         highs.clearCallbacks()
         if recorder:
             highs.cbSimplexInterrupt += lambda event: recorder.count(before + event.data_out.simplex_iteration_count)
-            highs.cbMipInterrupt += lambda event: recorder.count(before + event.data_out.mip_total_lp_iterations)
+            highs.cbMipInterrupt += lambda event: recorder.count(before)
         if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == _MODEL.kNotset:
             # The host program has run HiGHS on several threads, and that scheduler must be shared.
             highs.setOptionValue("threads", 0)

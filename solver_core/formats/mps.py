@@ -39,7 +39,7 @@ _FORTRAN_EXPONENT = re.compile(r"(?<=[0-9.])[dD](?=[+-]?[0-9])")
 
 
 def read_mps(text: str, new_draft: Callable[[], Draft]) -> Draft:
-    """A file that is not free MPS may be fixed MPS with spaces in its names. If neither, the later fault is the real one."""
+    """What is not free MPS may be fixed MPS with spaces in its names. If neither, the later fault is the real one."""
     errors = []
     for fixed in (False, True):
         reader = _Reader(new_draft(), fixed)
@@ -78,11 +78,12 @@ class _Reader:
             "RANGES": self._ranges,
             "BOUNDS": self._bound,
         }
-        section, read_fields = None, self._stray
+        section: str | None = None
+        read_fields: Callable[[list[str]], None] = self._stray
         for self.line_number, self.line in enumerate(lines_of(text), 1):
             line = self.line
             words = line.split()
-            if not words or words[0][0] == "*" and (line[0] == "*" or words[0] == "*"):
+            if not words or (words[0][0] == "*" and (line[0] == "*" or words[0] == "*")):
                 self.comment_says_max |= bool(_SENSE_COMMENT.match(line))
             elif (len(words) == 1 or line[0] != " " or section in (None, "NAME")) and (
                 heading := heading_of(line, words, section)

@@ -179,7 +179,7 @@ def _why_no_number(text: str) -> str:
 def _kind_of(given: Any) -> str:
     if given is None or isinstance(given, bool):
         return {None: "null", True: "true", False: "false"}[given]
-    return {list: "a list", dict: "an object"}.get(type(given), f"a {type(given).__name__}")
+    return "an object" if isinstance(given, dict) else f"a {type(given).__name__}"
 
 
 def _shown(parts: Sequence[Number]) -> str:

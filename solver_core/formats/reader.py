@@ -14,6 +14,7 @@ from solver_core.formats.doubts import doubts_about
 from solver_core.formats.draft import Draft
 from solver_core.formats.fields import load
 from solver_core.formats.json_text import parse_json
+from solver_core.formats.lp import read_lp
 from solver_core.formats.mps import read_mps
 from solver_core.formats.numerals import NOTATIONS, Numerals
 from solver_core.formats.text import decode
@@ -22,7 +23,8 @@ from solver_core.limits import DEFAULT_LIMITS, Limits
 from solver_core.problem import Problem
 
 _JSON_START = re.compile(r"[\s\u200b\ufeff]*+[{\[]")
-_MPS_START = re.compile(r"\s*+(?:\*[^\n]*+\s*+)*+(?:OBJSEN[SC]|OBJNAME|ROWS\b|NAME\b(?!\s*+:))", re.IGNORECASE)
+# Both text formats may begin with a name, so it is the line after it that tells.
+_MPS_START = re.compile(r"(?i)\s*+(?:(?:\*|NAME\b)[^\n]*+\s*+)*+(?:OBJSEN[SC]|OBJNAME|ROW|COLUMNS\b|N\s|\Z)")
 _PROBLEM, _SETTINGS = ProblemSchema(), SettingsSchema()
 
 
@@ -88,7 +90,7 @@ def _read_text(text: str, kind: str, notation: str | None, limits: Limits, exact
     if not text.strip():
         raise InputError(Fault("The input is empty: it holds no model."))
     new_draft = partial(Draft, Numerals(notation or "points", exact), limits)
-    return read_mps(text, new_draft)
+    return read_mps(text, new_draft) if kind == "mps" else read_lp(text, new_draft(), notation is not None)
 
 
 def _stated_notation(document: Any) -> str | None:

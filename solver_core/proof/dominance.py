@@ -15,9 +15,10 @@ def is_pareto_optimal(run: Run, region: Region, solution: Solution) -> bool:
     total = weighted_sum("dominance", 1, criteria, [1 / size for size in sizes])
     no_worse = region.no_worse_than(criteria, [each.value(x) for each in criteria])
     try:
-        return total.value(x) - run.optimise_aside(no_worse, total, solution).value <= allowed(CERTIFIED, region.exact)
+        gain = total.value(x) - run.optimise_aside(no_worse, total, solution).value
     except NoOptimumError as stop:
         if stop.status == "unbounded":
             return False
         status = "numerical_trouble" if stop.status == "infeasible" else stop.status
         raise NoOptimumError(status, region, solution.criterion) from stop
+    return bool(gain <= allowed(CERTIFIED, region.exact))

@@ -148,7 +148,7 @@ class Dense:
         return milp(cost, constraints=rows, bounds=bounds, integrality=self.integer, options=options)
 
     def is_feasible(self):
-        return self.minimise(0 * self.lower).status == 0
+        return self.minimise(np.zeros_like(self.lower)).status == 0
 
     def optimum(self, objective=0):
         """Infinite in the bad direction if there is no plan, and in the good one if there is no end."""

@@ -8,7 +8,15 @@ import numpy as np
 from solver_core.arrays import Array
 from solver_core.engines.interface import Status
 from solver_core.engines.simplex.search import Search, harris
-from solver_core.engines.simplex.tolerances import FEASIBILITY, LEAST_WEIGHT, LENIENCE, ROUNDING, SIGNIFICANCE, STALL_STEPS, ZERO
+from solver_core.engines.simplex.tolerances import (
+    FEASIBILITY,
+    LEAST_WEIGHT,
+    LENIENCE,
+    ROUNDING,
+    SIGNIFICANCE,
+    STALL_STEPS,
+    ZERO,
+)
 from solver_core.engines.simplex.vertex import Pivot, Vertex
 
 PHASE = 2
