@@ -7,8 +7,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from fuzzyplex.client import Client as Client
     from fuzzyplex.library import load as load
     from fuzzyplex.library import solve as solve
+    from fuzzyplex.records import Batch as Batch
+    from fuzzyplex.records import Event as Event
+    from fuzzyplex.records import Job as Job
+    from fuzzyplex.transport import ClientError as ClientError
     from solver_core.errors import InputError as InputError
     from solver_core.formats.arrays import from_arrays as from_arrays
     from solver_core.problem import Problem as Problem
@@ -21,6 +26,11 @@ _HOMES = {
     "from_arrays": "solver_core.formats.arrays",
     "Problem": "solver_core.problem",
     "Result": "solver_core.result",
+    "Client": "fuzzyplex.client",
+    "ClientError": "fuzzyplex.transport",
+    "Job": "fuzzyplex.records",
+    "Batch": "fuzzyplex.records",
+    "Event": "fuzzyplex.records",
 }
 __all__ = list(_HOMES)
 

@@ -8,9 +8,10 @@ from typing import Any
 import click
 
 from fuzzyplex import commands
+from services.errors import ServiceError, UnavailableError
 from solver_core.errors import InputError
 
-BAD_INPUT = 2
+BAD_INPUT, NO_SERVICE = 2, 3
 
 
 class _LazyGroup(click.Group):
@@ -31,6 +32,9 @@ class _LazyGroup(click.Group):
             for fault in error.faults:
                 click.echo(f"Error: {fault}", err=True)
             ctx.exit(BAD_INPUT)
+        except ServiceError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(NO_SERVICE if isinstance(error, UnavailableError) else BAD_INPUT)
 
 
 @click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cache
 from typing import Any, Protocol
 
+import orjson
 from marshmallow import Schema, ValidationError, fields
 from marshmallow.validate import OneOf, Range
 
@@ -49,6 +50,14 @@ def _weight(weight: Any) -> Fraction:
 
 def option(kind: type[fields.Field], default: Any, description: str, *args: Any, **checks: Any) -> fields.Field:
     return kind(*args, load_default=default, metadata={"description": description}, **checks)
+
+
+def option_value(text: str) -> Any:
+    """From a command line or a query: JSON where it is that, a list where it has commas, and else the text itself."""
+    try:
+        return orjson.loads(text)
+    except orjson.JSONDecodeError:
+        return [option_value(part.strip()) for part in text.split(",")] if "," in text else text
 
 
 def one_of(*choices: str) -> OneOf:
@@ -114,16 +123,9 @@ class HasOptions(Hashable, Protocol):
     def options(self) -> Mapping[str, fields.Field]: ...
 
 
-def options_schema(methods: Mapping[str, HasOptions] | Iterable[HasOptions]) -> type[Schema]:
-    """The common options together with those of all these methods."""
-    listed = methods.values() if isinstance(methods, Mapping) else methods
-    own = {name: declared for method in listed for name, declared in method.options.items()}
-    return Schema.from_dict(COMMON_OPTIONS | own, name="Options")
-
-
 @cache
 def _schema_for(method: HasOptions) -> Schema:
-    return options_schema([method])()
+    return Schema.from_dict(COMMON_OPTIONS | dict(method.options))()
 
 
 def load_options(given: Mapping[str, Any], method: HasOptions, known: Iterable[str]) -> Options:

@@ -7,7 +7,7 @@ from solver_core import fuzzy
 from solver_core.errors import Fault, InputError, Notice, pointer_to, suggestion
 from solver_core.limits import DEFAULT_LIMITS, Limits
 from solver_core.methods.method import Method
-from solver_core.methods.registry import METHODS, option_names
+from solver_core.methods.registry import METHODS, option_fields
 from solver_core.methods.requirements import first_place, is_fuzzy
 from solver_core.options import COMMON_OPTIONS, Options, load_options
 from solver_core.problem import Problem
@@ -42,7 +42,7 @@ def methods_that_apply(problem: Problem) -> list[Method]:
 
 
 def _options(problem: Problem, method: Method) -> Options:
-    return load_options(problem.options, method, option_names())
+    return load_options(problem.options, method, option_fields())
 
 
 def _obstacle(problem: Problem, method: Method, options: Options) -> str | None:

@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import Any
 
 import click
-import orjson
 
 from solver_core.formats.uncertainty import parse_shorthand
+from solver_core.options import option_value
+
+NO_OPTIMUM = 1  # the exit status
 
 _FLAGS = [
     click.option("--method", metavar="NAME", help="A method from `fuzzyplex methods`, or auto."),
@@ -42,7 +44,7 @@ def model_flags(command: Callable[..., None]) -> Callable[..., None]:
     def with_overrides(**given: Any) -> None:
         options = {name: value for name in _OPTION_FLAGS if (value := given.pop(name)) is not None}
         if "ranking" in options:
-            options["ranking"] = _value(options["ranking"])
+            options["ranking"] = option_value(options["ranking"])
         fields = {
             "method": given.pop("method"),
             "notation": given.pop("notation"),
@@ -70,12 +72,4 @@ def _assignment(text: str) -> tuple[str, Any]:
     name, equals, value = text.partition("=")
     if not equals:
         raise click.BadParameter(f"{text!r} is not NAME=VALUE.", param_hint="--option")
-    return name.strip(), _value(value.strip())
-
-
-def _value(text: str) -> Any:
-    """JSON where it is that, a list where it has commas, and else the text itself."""
-    try:
-        return orjson.loads(text)
-    except orjson.JSONDecodeError:
-        return [_value(part.strip()) for part in text.split(",")] if "," in text else text
+    return name.strip(), option_value(value.strip())

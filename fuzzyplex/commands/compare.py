@@ -7,8 +7,7 @@ from typing import Any, BinaryIO
 import click
 import orjson
 
-from fuzzyplex.commands._models import model_flags
-from fuzzyplex.commands.solve import NO_OPTIMUM
+from fuzzyplex.commands._models import NO_OPTIMUM, model_flags
 from solver_core import solving
 from solver_core.formats.reader import read_problem
 from solver_core.formats.report_text import by_risk, figure, prose, table

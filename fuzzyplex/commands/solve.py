@@ -5,13 +5,12 @@ from typing import Any, BinaryIO
 import click
 import orjson
 
-from fuzzyplex.commands._models import model_flags
+from fuzzyplex.commands._models import NO_OPTIMUM, model_flags
 from solver_core import solving
 from solver_core.errors import InputError
 from solver_core.formats.reader import read_problem
 from solver_core.history import History
 
-NO_OPTIMUM = 1
 # Over all steps. Beyond it a history is listed without its tableaux.
 _MOST_CELLS = 5_000_000
 

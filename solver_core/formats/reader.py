@@ -53,7 +53,22 @@ def read_problem(
     )
 
 
-def finish(draft: Draft, *layers: Mapping[str, Any]) -> Problem:
+def as_document(data: bytes, overrides: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    """A file's content as a problem document that reads as it would with these overrides. The model is not checked."""
+    text = decode(data).text
+    document = parse_json(text) if detect_format(text) == "json" else {"source": {"text": text}}
+    if not isinstance(document, dict):
+        raise InputError(Fault("Expected an object.", ""))
+    own = load(_SETTINGS, {name: document[name] for name in ("options", "uncertainty") if name in document})
+    merged = {**document, **(overrides or {})}
+    if "options" in own:
+        merged["options"] = {**document["options"], **merged["options"]}
+    if "uncertainty" in own and "uncertainty" in (overrides or {}):
+        merged["uncertainty"] = [*document["uncertainty"], *merged["uncertainty"]]
+    return merged
+
+
+def _finish(draft: Draft, *layers: Mapping[str, Any]) -> Problem:
     """The problem under its own settings and then each layer of loaded ones."""
     settings: dict[str, Any] = {"options": {}, "uncertainty": []}
     for layer in (draft.settings, *layers):
@@ -71,7 +86,7 @@ def _read(content: Any, settings: Mapping[str, Any], limits: Limits, exact: bool
     if isinstance(content, str):
         kind = detect_format(content)
         if kind != "json":
-            return finish(_read_text(content, kind, settings.get("notation"), limits, exact), settings)
+            return _finish(_read_text(content, kind, settings.get("notation"), limits, exact), settings)
         content = parse_json(content, limits, exact=exact)
     notation = settings.get("notation") or _stated_notation(content)
     numerals = Numerals(notation or "points", exact)
@@ -80,10 +95,10 @@ def _read(content: Any, settings: Mapping[str, Any], limits: Limits, exact: bool
         with _at_source():
             text = decode(document["source"]["text"], limits).text
             kind = document["source"].get("format") or detect_format(text)
-            return finish(_read_text(text, kind, notation, limits, exact), document, settings)
+            return _finish(_read_text(text, kind, notation, limits, exact), document, settings)
     draft = Draft(numerals, limits)
     read_document(document, draft)
-    return finish(draft, document, settings)
+    return _finish(draft, document, settings)
 
 
 def _read_text(text: str, kind: str, notation: str | None, limits: Limits, exact: bool) -> Draft:

@@ -68,11 +68,7 @@ class Decoded(NamedTuple):
 
 def decode(data: bytes | str, limits: Limits = DEFAULT_LIMITS) -> Decoded:
     """The text of a file, gzipped or not, with no byte-order mark and with `\\n` for every line end."""
-    if isinstance(data, bytes) and data.startswith(b"\x1f\x8b"):
-        data = _decompressed(data, limits.body_bytes + 1)
-    if len(data) > limits.body_bytes:
-        raise TooLargeError(Fault(f"The input, uncompressed, is over the limit of {limits.body_bytes:,} bytes."))
-    text, warnings = Decoded(data) if isinstance(data, str) else _decoded(data)
+    text, warnings = Decoded(data) if isinstance(data, str) else _decoded(decompressed(data, limits.body_bytes))
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
         raise error_at(text, text.index("\0"), "The input holds a NUL character, so it is not a text file.")
@@ -105,12 +101,17 @@ def error_at(text: str, offset: int, detail: str) -> InputError:
     return InputError(Fault(detail, line=line_at(text, offset), column=offset - text.rfind("\n", 0, offset)))
 
 
-def _decompressed(data: bytes, most_bytes: int) -> bytes:
-    try:
-        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
-            return stream.read(most_bytes)
-    except (OSError, EOFError, zlib.error):
-        raise InputError(Fault("The gzip data is damaged or cut short.")) from None
+def decompressed(data: bytes, most_bytes: int) -> bytes:
+    """What is not gzipped stays as it is."""
+    if data.startswith(b"\x1f\x8b"):
+        try:
+            with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+                data = stream.read(most_bytes + 1)
+        except (OSError, EOFError, zlib.error):
+            raise InputError(Fault("The gzip data is damaged or cut short.")) from None
+    if len(data) > most_bytes:
+        raise TooLargeError(Fault(f"The input, uncompressed, is over the limit of {most_bytes:,} bytes."))
+    return data
 
 
 def _decoded(data: bytes) -> Decoded:

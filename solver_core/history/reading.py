@@ -99,11 +99,14 @@ class History(Sequence[dict[str, Any]]):
         }
 
     def _rebuild(self, index: int, stage: Stage, basis: Basis, rows: range, columns: range) -> Tableau:
+        ranked = tableau_of(stage.region, basis, stage.levels, rows, columns, stage.arithmetic == "term_by_term")
         if stage.arithmetic != "row_operations":
-            return tableau_of(stage.region, basis, stage.levels, rows, columns, stage.arithmetic == "term_by_term")
+            return ranked
         whole, _ = replayed_tableau(self._log, index, stage.levels)
         down, across = slice(rows.start, rows.stop), slice(columns.start, columns.stop)
-        return Tableau(whole.rows[down, across], whole.rhs[down], whole.reduced_costs[:, across], whole.objective)
+        return Tableau(
+            whole.rows[down, across], whole.rhs[down], whole.reduced_costs[:, across], whole.objective, ranked.values
+        )
 
     def _next_pivot(self, index: int, basis: Basis) -> dict[str, int | None] | None:
         for step in self._log.steps(index + 1, index + 2):

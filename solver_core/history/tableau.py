@@ -25,6 +25,7 @@ class Tableau:
     rhs: Array  # (rows, 4)
     reduced_costs: Array  # (levels, columns, 4)
     objective: Array  # (levels, 4)
+    values: Array  # (columns,): the crisp value of each variable and slack at this vertex
 
 
 def basis_after(basis: Basis, steps: Iterable[Step]) -> Basis:
@@ -74,7 +75,7 @@ def tableau_of(
         for level, points in enumerate(costs):
             reduced[level, block] = fuzzy.combine(solved.T, points[basis.basic]) + fuzzy.negated(points[columns[block]])
     reduced[:, np.isin(columns, basis.basic)] = full(4, 0, region.exact)
-    return Tableau(entries, rhs[rows.start : rows.stop], reduced, objective)
+    return Tableau(entries, rhs[rows.start : rows.stop], reduced, objective, values[columns.start : columns.stop])
 
 
 def _slack_signs(region: Region) -> Array:

@@ -49,8 +49,8 @@ _TYPES = {
 }
 
 
-def option_names() -> list[str]:
-    return [*COMMON_OPTIONS, *(name for method in METHODS.values() for name in method.options)]
+def option_fields() -> dict[str, fields.Field]:
+    return COMMON_OPTIONS | {name: field for method in METHODS.values() for name, field in method.options.items()}
 
 
 def describe_methods() -> list[dict[str, Any]]:

@@ -1,0 +1,119 @@
+"""The query parameters of each route."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from marshmallow import Schema, ValidationError, fields
+from marshmallow.validate import OneOf, Range
+
+from api.wiring import wiring
+from services.jobs import STATES
+from services.webhooks import DELIVERY_STATES
+from solver_core.formats.uncertainty import parse_shorthand
+from solver_core.methods.registry import METHODS, option_fields
+from solver_core.options import option_value
+
+_POSITION = Range(0, 2**53)
+
+
+def _about(description: str, **more: Any) -> dict[str, Any]:
+    return {"description": description, **more}
+
+
+def _within_the_limit(seconds: float) -> None:
+    if not 0 <= seconds <= (most := wiring().settings.wait_seconds):
+        raise ValidationError(f"The wait must lie between 0 and its limit of {most:g} seconds.")
+
+
+def _choice(words: tuple[str, ...], description: str, default: str | None = None) -> fields.String:
+    given: dict[str, Any] = {"load_default": default} if default else {}
+    return fields.String(validate=OneOf(words), metadata=_about(description), **given)
+
+
+class WaitQuery(Schema):
+    wait = fields.Float(
+        load_default=0, validate=_within_the_limit, metadata=_about("Answer when it ends, or after this many seconds.")
+    )
+
+
+class _SettingsQuery(Schema):
+    method = fields.String(metadata=_about("Replaces the model's own.", enum=["auto", *METHODS]))
+    name = fields.String(metadata=_about("Replaces the model's own."))
+    notation = fields.String(metadata=_about("`points` or `spreads`."))
+    uncertain = fields.List(
+        fields.String(), metadata=_about("Makes crisp numbers fuzzy: `costs=0.1`, `rhs:demand_*=5%,20%`.")
+    )
+    uncertainty = fields.String(metadata=_about("The same as a JSON list of rules."))
+
+
+ModelQuery: Any = _SettingsQuery.from_dict(
+    {name: fields.String(metadata=_about(field.metadata["description"])) for name, field in option_fields().items()},
+    name="ModelQuery",
+)
+
+
+class SubmitQuery(WaitQuery, ModelQuery):
+    webhook_url = fields.String(metadata=_about("Is told when the job ends."))
+    label = fields.List(fields.String(), metadata=_about("`name=value`."))
+    queue_priority = fields.Integer(metadata=_about("Among the tenant's own jobs, a higher one starts first."))
+
+
+def overrides_in(query: Mapping[str, Any]) -> dict[str, Any]:
+    overrides = {name: query[name] for name in ("method", "name", "notation") if name in query}
+    if options := {name: option_value(query[name]) for name in option_fields() if name in query}:
+        overrides["options"] = options
+    rules = option_value(query.get("uncertainty", "[]"))
+    if rules := [*(rules if isinstance(rules, list) else [rules]), *map(parse_shorthand, query.get("uncertain", ()))]:
+        overrides["uncertainty"] = rules
+    return overrides
+
+
+def envelope_in(query: Mapping[str, Any]) -> dict[str, Any]:
+    labels = dict(label.partition("=")[::2] for label in query.get("label", ()))
+    return {name: query[name] for name in ("webhook_url", "queue_priority") if name in query} | (
+        {"labels": labels} if labels else {}
+    )
+
+
+class PageQuery(Schema):
+    limit = fields.Integer(load_default=100, validate=Range(1, 1000))
+    cursor = fields.Integer(validate=_POSITION, metadata=_about("The `next` of the page before."))
+
+
+class JobsQuery(PageQuery):
+    state = _choice(STATES, "Only jobs in this state.")
+    label = fields.List(fields.String(), load_default=list, metadata=_about("`name` or `name=value`. All must match."))
+    batch = fields.String(metadata=_about("Only this batch's jobs, in their order."))
+
+
+class BatchesQuery(PageQuery):
+    state = _choice(("running", "finished"), "Only batches in this state.")
+
+
+class DeliveriesQuery(PageQuery):
+    state = _choice(DELIVERY_STATES, "Only deliveries in this state.")
+    subject = fields.String(metadata=_about("Only those about this job or batch."))
+
+
+class HistoryQuery(PageQuery):
+    limit = fields.Integer(load_default=1000, validate=Range(1, 10_000))
+
+
+class WindowQuery(Schema):
+    row_start = fields.Integer(load_default=0, validate=_POSITION)
+    rows = fields.Integer(validate=Range(1, 2**31), metadata=_about("How many. All by default."))
+    column_start = fields.Integer(load_default=0, validate=_POSITION)
+    columns = fields.Integer(validate=Range(1, 2**31), metadata=_about("How many. All by default."))
+
+
+class ProblemQuery(Schema):
+    format = _choice(("json", "lp"), "The model as it is solved, with settings, rules and scenario applied.")
+
+
+class ResultQuery(Schema):
+    format = _choice(("json", "csv"), "By default JSON, unless `Accept` prefers `text/csv`.")
+
+
+class ResultsQuery(Schema):
+    format = _choice(("jsonl", "csv"), "By default JSON Lines, unless `Accept` prefers `text/csv`.")
+    layout = _choice(("wide", "long"), "For CSV: a line for each job, or for each objective, variable and row.", "wide")

@@ -1,0 +1,55 @@
+"""JSON replies and downloads, and every error as an RFC 9457 problem document."""
+
+import logging
+from collections.abc import Iterable, Mapping
+from http import HTTPStatus
+from typing import Any
+
+import orjson
+from flask import Response, g
+from werkzeug.exceptions import HTTPException
+
+from services.errors import ConflictError, LimitError, NotFoundError, UnavailableError, UnknownKeyError
+from solver_core.errors import InputError, TooLargeError
+
+PROBLEM = "application/problem+json"
+
+_log = logging.getLogger(__name__)
+
+
+def reply(document: Any, status: int = 200, headers: Mapping[str, str] | None = None) -> Response:
+    return Response(orjson.dumps(document, option=orjson.OPT_APPEND_NEWLINE), status, headers, "application/json")
+
+
+def download(content: bytes | str | Iterable[bytes] | Iterable[str], media_type: str, filename: str) -> Response:
+    return Response(content, mimetype=media_type, headers={"Content-Disposition": f'attachment; filename="{filename}"'})
+
+
+def problem(status: int, detail: str, headers: Mapping[str, str] | None = None, **more: Any) -> Response:
+    title = HTTPStatus(status).phrase
+    document = {"type": "about:blank", "title": title, "status": status, "detail": detail, **more}
+    return Response(orjson.dumps(document | {"request_id": g.get("request_id")}) + b"\n", status, headers, PROBLEM)
+
+
+def problem_for(error: Exception) -> Response:
+    match error:
+        case TooLargeError():
+            return problem(413, str(error), limit="body_bytes")
+        case InputError():
+            more = f" ({len(error.faults) - 1} more in 'errors')" if len(error.faults) > 1 else ""
+            places = [fault.to_dict() for fault in error.faults]
+            errors = [place if place.keys() > {"detail"} else place | {"pointer": ""} for place in places]
+            return problem(422, f"{error.faults[0]}{more}", errors=errors)
+        case UnknownKeyError():
+            return problem(401, str(error), {"WWW-Authenticate": "Bearer"})
+        case NotFoundError() | ConflictError():
+            return problem(404 if isinstance(error, NotFoundError) else 409, str(error))
+        case LimitError():
+            return problem(429, str(error), {"Retry-After": str(error.retry_seconds)}, limit=error.limit)
+        case UnavailableError():
+            return problem(503, str(error), {"Retry-After": "2"})
+        case HTTPException():
+            headers = {name: value for name, value in error.get_headers() if name != "Content-Type"}
+            return problem(error.code or 500, error.description or "", headers)
+    _log.error("request failed", exc_info=error, extra={"request_id": g.get("request_id")})
+    return problem(500, "The request failed. The service's log has the cause under this request_id.")

@@ -1,0 +1,81 @@
+"""Many jobs at once."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import orjson
+from flask import Response
+
+from api import queries, schemas
+from api.describing import BATCH_BODY, IDEMPOTENCY_KEY, Blueprint
+from api.replies import download, reply
+from api.requests import accept, body, waited
+from api.routes.jobs import Query, wants_csv
+from api.wiring import batches, intake
+from solver_core.formats.result_csv import long_csv, wide_csv
+
+blueprint = Blueprint("Batches", __name__, url_prefix="/v1/batches", description="Many models, or scenarios of one.")
+
+
+@blueprint.post("")
+@blueprint.query(queries.WaitQuery)
+@blueprint.takes(BATCH_BODY, IDEMPOTENCY_KEY)
+@blueprint.answers({202: "Every job is stored and queued.", 200: "They all ended within `wait`."}, schemas.NewBatch)
+def submit_batch(query: Query) -> Response:
+    """Submit a batch: all of it is accepted, or none"""
+    accepted, headers = accept(lambda: intake().batch(body()))
+    id = accepted.record["id"]
+    batch = waited(id, query["wait"], lambda: batches().get(id)) | {"job_ids": batches().job_ids(id)}
+    return reply(batch, 200 if query["wait"] and batch["state"] == "finished" else 202, headers)
+
+
+@blueprint.get("")
+@blueprint.query(queries.BatchesQuery)
+@blueprint.answers({200: "A page of batches."}, schemas.BatchPage)
+def list_batches(query: Query) -> Response:
+    """List batches, the newest first"""
+    return reply(batches().page(query.get("cursor"), query["limit"], query.get("state"))._asdict())
+
+
+@blueprint.get("/<batch_id>")
+@blueprint.query(queries.WaitQuery)
+@blueprint.answers({200: "The batch, with its jobs counted by state."}, schemas.Batch)
+def get_batch(query: Query, batch_id: str) -> Response:
+    """Get a batch, or wait for it"""
+    return reply(waited(batch_id, query["wait"], lambda: batches().get(batch_id)))
+
+
+@blueprint.get("/<batch_id>/results")
+@blueprint.query(queries.ResultsQuery)
+@blueprint.answers(
+    {200: "Each job in the batch's order, with its result if it has one."}, None, "application/x-ndjson", "text/csv"
+)
+def get_results(query: Query, batch_id: str) -> Response:
+    """Stream the results as JSON Lines or CSV"""
+    owned = batches()
+    ids = owned.job_ids(batch_id)
+    if not wants_csv(query):
+        return download(owned.result_lines(ids), "application/x-ndjson", f"{batch_id}.jsonl")
+
+    def parsed() -> Iterator[dict[str, Any]]:
+        return (job | {"result": job["result"] and orjson.loads(job["result"])} for job in owned.results(ids))
+
+    return download(
+        wide_csv(parsed) if query["layout"] == "wide" else long_csv(parsed()), "text/csv", f"{batch_id}.csv"
+    )
+
+
+@blueprint.post("/<batch_id>/cancel")
+@blueprint.answers({200: "The batch. Jobs that had ended keep their results."}, schemas.Batch)
+def cancel_batch(batch_id: str) -> Response:
+    """Cancel every job that has not ended"""
+    batches().cancel(batch_id)
+    return reply(batches().get(batch_id))
+
+
+@blueprint.delete("/<batch_id>")
+@blueprint.answers({204: "It is gone."})
+def delete_batch(batch_id: str) -> Response:
+    """Erase a batch and all its jobs"""
+    batches().erase(batch_id)
+    return Response(status=204)

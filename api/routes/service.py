@@ -1,0 +1,97 @@
+"""What the service offers, what a tenant has used, and whether the service is well."""
+
+import hmac
+from collections.abc import Sized
+from dataclasses import asdict
+
+from flask import Response, g, request
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
+
+from api import queries, schemas
+from api.describing import MODEL_BODY, Blueprint
+from api.replies import problem, reply
+from api.requests import bearer_token, body
+from api.routes.jobs import Query
+from api.wiring import intake, wiring
+from services.errors import UnavailableError
+from services.leases import live_workers
+from services.metrics import render_metrics
+from solver_core.methods.registry import describe_methods
+
+blueprint = Blueprint("Service", __name__, description="Methods, use, health and metrics.")
+
+
+@blueprint.post("/v1/validate")
+@blueprint.query(queries.ModelQuery)
+@blueprint.takes(MODEL_BODY)
+@blueprint.answers({200: "The model would be accepted."}, schemas.Validation)
+def validate(query: Query) -> Response:
+    """Check a model without solving it"""
+    model, setup = intake().check(body(), queries.overrides_in(query))
+    parts: dict[str, Sized] = {
+        "objectives": model.objectives,
+        "rows": model.constraints,
+        "columns": model.variables,
+        "nonzeros": model.coefficients,
+    }
+    return reply(
+        {
+            "valid": True,
+            "method": setup.method.name,
+            "method_reason": setup.reason,
+            "engine": setup.engine,
+            "options": setup.options.to_dict(),
+            "size": {name: len(part) for name, part in parts.items()},
+            "warnings": [asdict(warning) for warning in setup.warnings],
+        }
+    )
+
+
+@blueprint.get("/v1/methods")
+@blueprint.answers({200: "Every method."}, schemas.MethodPage)
+def list_methods() -> Response:
+    """List the methods and their options"""
+    return reply({"items": describe_methods(), "next": None})
+
+
+@blueprint.get("/v1/usage")
+@blueprint.answers({200: "The tenant's use and its limits."}, schemas.Usage)
+def get_usage() -> Response:
+    """Get the tenant's use against its limits"""
+    return reply(wiring().tenants.usage(g.tenant.name))
+
+
+@blueprint.get("/healthz")
+@blueprint.doc(security=[])
+@blueprint.answers({200: "This process answers."}, schemas.Health)
+def get_health() -> Response:
+    """Liveness"""
+    return reply({"status": "ok"})
+
+
+@blueprint.get("/readyz")
+@blueprint.doc(security=[])
+@blueprint.answers({200: "Redis and a worker are up. Otherwise the answer is 503."}, schemas.Health)
+def get_readiness() -> Response:
+    """Readiness"""
+    if not live_workers(wiring().store):
+        raise UnavailableError("No worker is running.")
+    return reply({"status": "ready"})
+
+
+@blueprint.get("/metrics")
+@blueprint.answers({200: "In Prometheus's text format."}, None, "text/plain")
+def get_metrics() -> Response:
+    """Metrics, for the operator
+
+    The bearer token here is FUZZYPLEX_METRICS_TOKEN, and not a tenant's key.
+    """
+    wired = wiring()
+    if not wired.settings.metrics_token or not hmac.compare_digest(
+        bearer_token().encode(), wired.settings.metrics_token.encode()
+    ):
+        status = 403 if "Authorization" in request.headers else 401
+        return problem(
+            status, "Metrics need the operator's token, FUZZYPLEX_METRICS_TOKEN.", {"WWW-Authenticate": "Bearer"}
+        )
+    return Response(render_metrics(wired.store, wired.tenants.names()), content_type=CONTENT_TYPE_PLAIN_0_0_4)

@@ -1,0 +1,233 @@
+"""The shapes of replies, for the API's description. Tests hold the real replies to them."""
+
+from collections.abc import Iterable
+from typing import Any, get_args
+
+from marshmallow import Schema, fields, validate
+
+from services.intake import WebhookUrl
+from services.jobs import STATES
+from services.webhooks import DELIVERY_STATES, EVENTS
+from solver_core.engines.interface import Status
+from solver_core.formats.fields import StrictSchema
+from solver_core.history.log import KIND_NAMES
+
+
+def _field(kind: Any, description: str | None = None, *, null: bool = False) -> fields.Field:
+    """Always present. A class or a field stands for itself, a list for a list of its item, a dict for an object."""
+    settings: dict[str, Any] = {
+        "required": True,
+        "allow_none": null,
+        "metadata": {"description": description} if description else {},
+    }
+    if isinstance(kind, list):
+        return fields.List(_as_field(kind[0]), **settings)
+    if isinstance(kind, dict) and str in kind:
+        return fields.Dict(values=_as_field(kind[str]), **settings)
+    if isinstance(kind, tuple):
+        return fields.String(validate=validate.OneOf(kind), **settings)
+    return fields.Nested(kind, **settings) if issubclass(kind, Schema) else _PLAIN[kind](**settings)
+
+
+_PLAIN = {str: fields.String, int: fields.Integer, float: fields.Float, bool: fields.Boolean, dict: fields.Dict}
+
+
+def _as_field(kind: Any) -> fields.Field:
+    return kind if isinstance(kind, fields.Field) else _field(kind)
+
+
+def _or_null(kind: Any, description: str | None = None) -> fields.Field:
+    return _field(kind, description, null=True)
+
+
+class _Open(Schema):
+    """Later releases may add fields."""
+
+    class Meta:
+        unknown = "include"
+
+
+def _object(title: str, /, **kinds: Any) -> type[Schema]:
+    return _Open.from_dict({key: _as_field(kind) for key, kind in kinds.items()}, name=title)
+
+
+def _page(name: str, item: type[Schema]) -> type[Schema]:
+    return _object(name, items=[item], next=_or_null(str, "The `cursor` of the next page, if there is one."))
+
+
+def _each(names: Iterable[str], kind: Any) -> dict[str, Any]:
+    return dict.fromkeys(names, kind)
+
+
+_FUZZY = "Four ascending points: the support's and the core's ends."
+_STATUSES = get_args(Status)
+
+Notice = _object("Warning", code=str, message=str)
+Result = _object(
+    "Result",
+    name=_or_null(str),
+    status=_STATUSES,
+    method=str,
+    method_reason=_or_null(str, "Why `auto` picked the method."),
+    engine=("simplex", "highs"),
+    options=dict,
+    plan=_or_null({str: float}, "What to do."),
+    fuzzy_plan=_or_null({str: [float]}, "Null where the method's plan is crisp."),
+    objectives=[
+        _object(
+            "ObjectiveResult",
+            name=str,
+            sense=("max", "min"),
+            value=_or_null(float),
+            fuzzy=_or_null([float], _FUZZY),
+            satisfaction=_or_null(float),
+        )
+    ],
+    constraints=[
+        _object(
+            "ConstraintResult",
+            name=str,
+            activity=float,
+            slack=_or_null(float),
+            dual=_or_null(float, "How the optimum moves with the right-hand side."),
+            possibility=_field(float, "How plausible it is that the row holds, from 0 to 1."),
+            necessity=_field(float, "How certain it is."),
+        )
+    ],
+    satisfaction=_or_null(float),
+    details=_field(dict, "The method's own figures."),
+    certificate=_or_null(
+        _object(
+            "Certificate",
+            **_each(("max_violation", "dual_violation", "duality_gap"), _or_null(float)),
+            pareto_optimal=_or_null(bool),
+        )
+    ),
+    conflict=_or_null(_object("Conflict", constraints=[str], goals=[str], bounds=[dict], irreducible=bool)),
+    relaxation=_or_null(_object("Relaxation", total=float, constraints=[dict], goals=[dict])),
+    ray=_or_null({str: float}),
+    warnings=[Notice],
+    exact=_or_null(dict, "With `options.exact`: the plan and objectives again, as fractions."),
+    iterations=int,
+    seconds=float,
+)
+
+_COMMON = {
+    "id": str,
+    "name": _or_null(str),
+    "labels": {str: str},
+    "webhook_url": _or_null(str),
+    "created_at": str,
+    "finished_at": _or_null(str),
+}
+_JOB = {
+    **_COMMON,
+    "state": STATES,
+    "batch_id": _or_null(str),
+    "index": _or_null(int, "Its place in its batch."),
+    "queue_priority": int,
+    "started_at": _or_null(str),
+    "attempts": int,
+    "progress": _or_null(
+        _object("Progress", stage=_or_null(str), iterations=int, steps=int, objective=_or_null(float))
+    ),
+    "error": _or_null(_object("JobError", code=str, detail=str), "Why it failed."),
+    "summary": _or_null(_object("Summary", status=_STATUSES, method=str, objectives=[dict])),
+}
+Job = _object("Job", **_JOB, result=_or_null(Result))
+JobPage = _page("JobPage", _object("ListedJob", **_JOB))
+
+_BATCH = {**_COMMON, "state": ("running", "finished"), "total": int, "counts": _object("Counts", **_each(STATES, int))}
+Batch = _object("Batch", **_BATCH)
+NewBatch = _object("NewBatch", **_BATCH, job_ids=[str])
+BatchPage = _page("BatchPage", Batch)
+
+StepPage = _page(
+    "StepPage",
+    _object(
+        "Step",
+        index=int,
+        stage=str,
+        phase=int,
+        kind=KIND_NAMES,
+        entering=_or_null(str),
+        leaving=_or_null(str),
+        objective=_or_null(float),
+        iterations=_or_null(int, "Of HiGHS, which has one step for each LP."),
+    ),
+)
+Tableau = _object(
+    "Tableau",
+    index=int,
+    columns=_field([str], "Variables, then slacks, each named after its row."),
+    basis=[str],
+    levels=[str],
+    rows=[[float]],
+    rhs=[[float]],
+    reduced_costs=_field([[[float]]], "By level, then by column."),
+    objective=[[float]],
+    values=_field([float], "Of each column at this vertex."),
+    shape=_object("Shape", rows=int, columns=int),
+    window=_object("Window", row_start=int, column_start=int),
+    pivot=_or_null(_object("Pivot", row=_or_null(int), column=int), "The next one."),
+    exact=_or_null(dict),
+)
+
+
+class SubscriptionRequest(StrictSchema):
+    url = WebhookUrl(required=True)
+    events = fields.List(
+        fields.String(validate=validate.OneOf(EVENTS)),
+        load_default=lambda: list(EVENTS),
+        validate=validate.Length(1, 100),
+        metadata={"description": "All by default."},
+    )
+
+
+Subscription = _object("Subscription", id=str, url=str, events=[EVENTS], created_at=str)
+SubscriptionPage = _page("SubscriptionPage", Subscription)
+Delivery = _object(
+    "Delivery",
+    id=_field(str, "The `webhook-id` of every attempt."),
+    state=DELIVERY_STATES,
+    url=str,
+    webhook_id=_or_null(str, "The subscription, if it is for one."),
+    event=_object("Event", type=EVENTS, timestamp=str, data=dict),
+    next_attempt_at=_or_null(str),
+    attempts=[_object("Attempt", at=str, status=_or_null(int), error=_or_null(str), seconds=float)],
+)
+DeliveryPage = _page("DeliveryPage", Delivery)
+
+Validation = _object(
+    "Validation",
+    valid=bool,
+    method=str,
+    method_reason=_or_null(str),
+    engine=str,
+    options=dict,
+    size=_object("Size", **_each(("objectives", "rows", "columns", "nonzeros"), int)),
+    warnings=[Notice],
+)
+MethodPage = _page("MethodPage", _object("Method", name=str, summary=str, source=str, options=[dict]))
+Usage = _object("Usage", tenant=str, created_at=str, usage={str: int}, limits={str: int})
+Document = _object("Document")
+Health = _object("Health", status=str)
+
+
+class FaultSchema(_Open):
+    detail = _field(str)
+    pointer = fields.String()
+    line = fields.Integer()
+    column = fields.Integer()
+
+
+class ErrorSchema(_Open):
+    """RFC 9457."""
+
+    type = _field(str)
+    title = _field(str)
+    status = _field(int)
+    detail = _field(str)
+    request_id = _or_null(str)
+    errors = fields.List(fields.Nested(FaultSchema), metadata={"description": "With a 422: each place and cause."})
+    limit = fields.String(metadata={"description": "With a 413 or 429: the limit's name."})

@@ -1,0 +1,58 @@
+"""The API under gunicorn."""
+
+import logging
+import signal
+from pathlib import Path
+from typing import Any
+
+from flask import Flask
+from gunicorn.app.base import BaseApplication
+from gunicorn.glogging import Logger
+
+from api.app import create_app
+from services.settings import Settings
+
+
+class _Logger(Logger):
+    """Leaves gunicorn's own lines to the JSON logs."""
+
+    def setup(self, cfg: Any) -> None:
+        self.error_log.propagate = True
+        self.error_log.setLevel(max(logging.WARNING, logging.getLogger().level))
+
+
+class Server(BaseApplication):
+    def __init__(self, settings: Settings, bind: str, examples: Path) -> None:
+        self._settings, self._bind, self._examples = settings, bind, examples
+        super().__init__()
+
+    def load_config(self) -> None:
+        config = {
+            "bind": self._bind,
+            "workers": self._settings.api_processes,
+            # A waiting request holds a thread and little else.
+            "worker_class": "gthread",
+            "threads": self._settings.api_threads,
+            "worker_connections": 8 * self._settings.api_threads,
+            "keepalive": 75,  # longer than the usual load balancer's
+            "timeout": 120,
+            "graceful_timeout": max(1, round(self._settings.drain_seconds)),
+            "limit_request_line": 8190,
+            "logger_class": _Logger,
+            "control_socket_disable": True,
+            "post_worker_init": _release_waiters_on_stop,
+        }
+        for name, value in config.items():
+            self.cfg.set(name, value)
+
+    def load(self) -> Flask:
+        return create_app(self._settings, self._examples)
+
+
+def _release_waiters_on_stop(worker: Any) -> None:
+    def stop(number: int, frame: Any) -> None:
+        worker.wsgi.extensions["fuzzyplex"].waiters.close()
+        worker.handle_exit(number, frame)
+
+    signal.signal(signal.SIGTERM, stop)
+    signal.siginterrupt(signal.SIGTERM, False)

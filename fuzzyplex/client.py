@@ -1,0 +1,235 @@
+"""A client for a Fuzzyplex service."""
+
+import json
+import os
+import time
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import closing
+from decimal import Decimal
+from fractions import Fraction
+from math import inf
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self, TypeAlias
+from urllib.parse import quote
+
+import httpx
+import orjson
+from standardwebhooks import Webhook, WebhookVerificationError
+
+from fuzzyplex.records import Batch, Event, Job, JobState
+from fuzzyplex.transport import ClientError, Transport
+
+if TYPE_CHECKING:
+    from solver_core.problem import Problem
+
+Model: TypeAlias = "Problem | Mapping[str, Any] | str | os.PathLike[str] | bytes"
+
+_LONGEST_WAIT_SECONDS = 20
+_LEAST_SECONDS_BETWEEN_POLLS = 0.25
+
+
+class Client:
+    """`url` and `api_key` default to FUZZYPLEX_URL and FUZZYPLEX_API_KEY.
+
+    A model is a problem document, a `Problem`, a file's path, or a file's content as bytes. A request that meets an
+    outage or a limit is repeated for up to `retry_seconds`, and a submission is never doubled by that.
+    Any other failure raises `ClientError`.
+    """
+
+    def __init__(self, url: str | None = None, api_key: str | None = None, *, retry_seconds: float = 60) -> None:
+        if not (api_key := (api_key or os.environ.get("FUZZYPLEX_API_KEY", "")).strip()):
+            raise ClientError("There is no API key: set FUZZYPLEX_API_KEY.")
+        self._transport = Transport(
+            url or os.environ.get("FUZZYPLEX_URL") or "http://127.0.0.1:8000", api_key, retry_seconds
+        )
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._transport.close()
+
+    def submit(
+        self,
+        model: Model,
+        method: str | None = None,
+        *,
+        uncertainty: Sequence[Mapping[str, Any]] | None = None,
+        labels: Mapping[str, str] | None = None,
+        webhook_url: str | None = None,
+        queue_priority: int | None = None,
+        idempotency_key: str | None = None,
+        wait: float | None = None,
+        **options: Any,
+    ) -> Job:
+        """With `wait`, the job comes back once it has ended, or after that many seconds."""
+        query = {
+            **{name: _json(value).decode() for name, value in options.items()},
+            "method": method,
+            "uncertainty": _json(uncertainty).decode() if uncertainty else None,
+            "label": [f"{name}={value}" for name, value in (labels or {}).items()],
+            "webhook_url": webhook_url,
+            "queue_priority": queue_priority,
+            "wait": wait,
+        }
+        return Job._of(self._transport.submit("/v1/jobs", _body(model), query, idempotency_key))
+
+    def job(self, id: str) -> Job:
+        return Job._of(self._get(_path("jobs", id)))
+
+    def jobs(
+        self, *, state: JobState | None = None, labels: Mapping[str, str] | None = None, batch: str | None = None
+    ) -> Iterator[Job]:
+        """The newest first, without their results."""
+        label = [f"{name}={value}" for name, value in (labels or {}).items()]
+        return map(Job._of, self._pages("/v1/jobs", state=state, label=label, batch=batch))
+
+    def wait(self, job: Job | str, timeout: float | None = None) -> Job:
+        """Raises `TimeoutError` if it has not ended by then; the job goes on."""
+        return self._until_ended(Job, _path("jobs", job), timeout)
+
+    def cancel(self, job: Job | str) -> Job:
+        return Job._of(self._transport.send("POST", _path("jobs", job, "cancel"), {}).json())
+
+    def delete(self, job: Job | str) -> None:
+        self._delete(_path("jobs", job))
+
+    def history(self, job: Job | str) -> Iterator[dict[str, Any]]:
+        """Every step, fetched a page at a time."""
+        return self._pages(_path("jobs", job, "history"))
+
+    def tableau(
+        self, job: Job | str, index: int, *, rows: range | None = None, columns: range | None = None
+    ) -> dict[str, Any]:
+        window = {"row_start": rows.start, "rows": len(rows)} if rows else {}
+        window |= {"column_start": columns.start, "columns": len(columns)} if columns else {}
+        return self._get(_path("jobs", job, "history", str(index), "tableau"), **window)
+
+    def submit_batch(
+        self,
+        jobs: Iterable[Model] | None = None,
+        *,
+        base: "Model | None" = None,
+        scenarios: Iterable[Mapping[str, Any]] | None = None,
+        name: str | None = None,
+        labels: Mapping[str, str] | None = None,
+        webhook_url: str | None = None,
+        queue_priority: int | None = None,
+        idempotency_key: str | None = None,
+    ) -> Batch:
+        """Either whole models as `jobs`, or a `base` with `scenarios`."""
+        request = {
+            "jobs": None if jobs is None else [document_of(model) for model in jobs],
+            "base": None if base is None else document_of(base),
+            "scenarios": None if scenarios is None else list(scenarios),
+            "name": name,
+            "labels": labels,
+            "webhook_url": webhook_url,
+            "queue_priority": queue_priority,
+        }
+        body = _json({field: value for field, value in request.items() if value is not None})
+        return Batch._of(self._transport.submit("/v1/batches", body, {}, idempotency_key))
+
+    def batch(self, id: str) -> Batch:
+        return Batch._of(self._get(_path("batches", id)))
+
+    def wait_batch(self, batch: Batch | str, timeout: float | None = None) -> Batch:
+        return self._until_ended(Batch, _path("batches", batch), timeout)
+
+    def cancel_batch(self, batch: Batch | str) -> Batch:
+        return Batch._of(self._transport.send("POST", _path("batches", batch, "cancel"), {}).json())
+
+    def delete_batch(self, batch: Batch | str) -> None:
+        self._delete(_path("batches", batch))
+
+    def results(self, batch: Batch | str) -> Iterator[Job]:
+        """The batch's jobs in their order, each with its result, streamed."""
+        with closing(self._transport.send("GET", _path("batches", batch, "results"), {}, stream=True)) as response:
+            try:
+                yield from (Job._of(orjson.loads(line)) for line in response.iter_lines() if line)
+            except httpx.TransportError as failure:
+                raise ClientError(f"The results broke off: {failure}") from None
+
+    @staticmethod
+    def verify_webhook(body: bytes | str, headers: Mapping[str, str], secret: str) -> Event:
+        """The event in a delivery's raw body. Raises `ValueError` if its signature or its time is wrong."""
+        lowered = {name.lower(): value for name, value in headers.items()}
+        try:
+            return Event._of({**Webhook(secret).verify(body, lowered), "id": lowered["webhook-id"]})
+        except WebhookVerificationError as error:
+            raise ValueError(f"This is no webhook signed with that secret: {error}.") from None
+
+    def _get(self, path: str, **query: Any) -> Any:
+        return orjson.loads(self._transport.send("GET", path, query).content)
+
+    def _delete(self, path: str) -> None:
+        try:
+            self._transport.send("DELETE", path, {})
+        except ClientError as error:
+            if error.status != 404:  # which a repeat of a request that did arrive would get
+                raise
+
+    def _pages(self, path: str, **query: Any) -> Iterator[Any]:
+        cursor = None
+        while True:
+            page = self._get(path, cursor=cursor, **query)
+            yield from page["items"]
+            if (cursor := page["next"]) is None:
+                return
+
+    def _until_ended(self, kind: Any, path: str, timeout: float | None) -> Any:
+        deadline, longest = time.monotonic() + (inf if timeout is None else timeout), float(_LONGEST_WAIT_SECONDS)
+        while True:
+            asked = time.monotonic()
+            try:
+                found = kind._of(self._get(path, wait=round(max(0, min(longest, deadline - asked)), 3)))
+            except ClientError as error:
+                if error.status != 422 or longest < 0.01:
+                    raise
+                longest /= 4  # this service allows only a shorter wait
+                continue
+            if found.has_ended:
+                return found
+            if time.monotonic() >= deadline:
+                raise TimeoutError(f"{found.id} is still {found.state}.")
+            time.sleep(max(0, min(asked + _LEAST_SECONDS_BETWEEN_POLLS, deadline) - time.monotonic()))
+
+
+def _path(collection: str, subject: Job | Batch | str, *rest: str) -> str:
+    return "/".join(
+        ["/v1", collection, quote(subject if isinstance(subject, str) else subject.id, safe="") or "-", *rest]
+    )
+
+
+def _json(value: Any) -> bytes:
+    """Unlike orjson alone, this never turns a NaN into a null, which as a bound would mean something else."""
+    return json.dumps(value, default=_plain, ensure_ascii=False, separators=(",", ":")).encode()
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if isinstance(value, Fraction | Decimal):
+        return str(value)
+    if isinstance(value, Mapping):
+        return dict(value)
+    raise TypeError(f"A {type(value).__name__} cannot be sent as JSON.")
+
+
+def _body(model: Model) -> bytes:
+    if isinstance(model, str | os.PathLike):
+        return Path(model).read_bytes()
+    return model if isinstance(model, bytes) else _json(document_of(model))
+
+
+def document_of(model: Model) -> Mapping[str, Any]:
+    if isinstance(model, Mapping):
+        return model
+    # The readers bring numpy with them, which a client that sends documents has no need of.
+    from solver_core.formats.reader import as_document
+    from solver_core.formats.writing import to_document
+
+    return as_document(_body(model)) if isinstance(model, str | os.PathLike | bytes) else to_document(model)

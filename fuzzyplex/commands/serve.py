@@ -1,0 +1,59 @@
+"""`fuzzyplex serve`: the whole service on this machine."""
+
+import os
+import shlex
+from pathlib import Path
+
+import click
+
+from fuzzyplex.client import Client
+from fuzzyplex.commands._roles import cores, data_dir_flag
+from fuzzyplex.embedded import DataFolder
+from fuzzyplex.examples import FOLDER
+from fuzzyplex.supervisor import supervise
+from fuzzyplex.transport import ClientError
+from services.logs import configure_logs
+from services.settings import Settings
+from solver_core.formats.report_text import render_report
+
+_EXAMPLE = FOLDER / "product-mix.json"
+
+
+@click.command()
+@click.option("--host", default="127.0.0.1", show_default=True, envvar="FUZZYPLEX_HOST")
+@click.option("--port", default=8000, show_default=True, type=click.IntRange(0, 65535), envvar="FUZZYPLEX_PORT")
+@data_dir_flag
+@click.option("--workers", type=click.IntRange(1), help="Jobs at once.  [default: one a core]")
+@click.option("--demo", is_flag=True, help="Once ready, solve an example and show how to repeat that.")
+def serve(host: str, port: int, data_dir: Path | None, workers: int | None, demo: bool) -> None:
+    """Run the API, workers and an embedded Redis-compatible server until Ctrl-C."""
+    if demo:
+        os.environ.setdefault("FUZZYPLEX_LOG_LEVEL", "warning")
+    settings, folder = Settings.from_environment(), DataFolder(data_dir or Path(".fuzzyplex"))
+    configure_logs(settings.log_level)
+
+    def announce(url: str) -> None:
+        key_file = _shown(folder.path / "api-key")
+        if demo:
+            click.echo(_solved_example(url, str(folder.read("api-key"))))
+            click.echo(
+                f'\nTo repeat that:\n  curl -H "Authorization: Bearer $(cat {key_file})" '
+                f"--data-binary @{_shown(_EXAMPLE)} '{url}/v1/jobs?wait=30'\n"
+            )
+        click.echo(f"Fuzzyplex is serving at {url} (console), and {url}/docs describes the API.")
+        click.echo(f"The API key is in {key_file}. Ctrl-C stops the service.")
+
+    supervise(settings, folder, host, port, workers or cores(), announce)
+
+
+def _solved_example(url: str, api_key: str) -> str:
+    try:
+        with Client(url, api_key, retry_seconds=5) as client:
+            job = client.submit(_EXAMPLE, queue_priority=1000, wait=15)
+    except ClientError as error:
+        return f"The example was not solved: {error}"
+    return render_report(job.result) if job.result else f"The example is {job.state}, as {job.id}."
+
+
+def _shown(path: Path) -> str:
+    return shlex.quote(str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path))

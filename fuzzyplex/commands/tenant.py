@@ -1,0 +1,122 @@
+"""`fuzzyplex tenant`: the operator's commands. They go straight to Redis, and no route does what they do."""
+
+from collections.abc import Callable, Mapping
+from contextlib import closing
+from dataclasses import fields
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import click
+import orjson
+
+from fuzzyplex.commands._roles import data_dir_flag
+from fuzzyplex.embedded import DataFolder
+from services.settings import Settings, TenantLimits
+from services.store import Store
+from services.tenants import Tenants
+from solver_core.formats.report_text import table
+
+Command = Callable[..., Any]
+
+
+@click.group()
+def tenant() -> None:
+    """Manage tenants, their keys and their limits.
+
+    These act on the embedded server in --data-dir, or else on FUZZYPLEX_REDIS_URL.
+    """
+
+
+def _subcommand(name: str, as_text: Callable[[Any], str] | None = None) -> Callable[[Command], click.Command]:
+    """The function takes the tenants, and answers what to print."""
+
+    def declare(function: Command) -> click.Command:
+        @wraps(function)
+        def connected(data_dir: Path | None, as_json: bool, **given: Any) -> None:
+            settings, folder = Settings.from_environment(), DataFolder(data_dir or Path(".fuzzyplex"))
+            is_apart = settings.redis_url and data_dir is None
+            if not is_apart and data_dir is None and not folder.path.is_dir():
+                raise click.UsageError(
+                    "There is no .fuzzyplex folder here. Give --data-dir, or set FUZZYPLEX_REDIS_URL."
+                )
+            with closing(Store(settings.redis_url)) if is_apart else folder.connected(settings) as store:
+                answer = function(Tenants(store, settings), **given)
+            click.echo(orjson.dumps(answer) if as_json else (as_text or _as_lines)(answer))
+
+        json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+        return tenant.command(name)(data_dir_flag(json_flag(connected)))
+
+    return declare
+
+
+def _as_lines(answer: Mapping[str, Any]) -> str:
+    return "\n".join(f"{name}: {value}" for name, value in answer.items())
+
+
+def _as_table(listed: list[dict[str, Any]]) -> str:
+    uses = "jobs", "queued_jobs", "running_jobs", "stored_bytes"
+    rows = ([each["name"], *(f"{each['usage'][use]:,}" for use in uses), " ".join(each["keys"])] for each in listed)
+    return table(["Tenant", "Jobs", "Queued", "Running", "Stored bytes", "Keys"], rows, most_lines=None)
+
+
+@_subcommand("create")
+@click.argument("name")
+def create(tenants: Tenants, name: str) -> Any:
+    """Create a tenant. Its key is shown only now."""
+    return tenants.create(name)
+
+
+@_subcommand("list", _as_table)
+def list_tenants(tenants: Tenants) -> Any:
+    """List the tenants, their use and the ids of their keys."""
+    return [{"name": name, **tenants.usage(name), "keys": tenants.key_ids(name)} for name in tenants.names()]
+
+
+def _limit_flags(command: Command) -> Command:
+    for limit in reversed(fields(TenantLimits)):
+        command = click.option(f"--{limit.name.replace('_', '-')}", type=click.IntRange(1, 10**13), metavar="N")(
+            command
+        )
+    return command
+
+
+@_subcommand("limits")
+@click.argument("name")
+@_limit_flags
+@click.option("--reset", is_flag=True, help="Put the limits that are not given back to the installation's.")
+def limits(tenants: Tenants, name: str, reset: bool, **given: int | None) -> Any:
+    """Show a tenant's limits, after changing those that are given."""
+    tenants.set_limits(name, {limit: value for limit, value in given.items() if value or reset})
+    return {"name": name, **tenants.usage(name)["limits"]}
+
+
+@_subcommand("rotate")
+@click.argument("name")
+@click.option(
+    "--grace", default=0.0, type=click.FloatRange(0, 10**8), metavar="SECONDS", help="How long the old one still holds."
+)
+@click.option("--webhook-secret", is_flag=True, help="Replace the webhook secret, and not the key.")
+def rotate(tenants: Tenants, name: str, grace: float, webhook_secret: bool) -> Any:
+    """Give a tenant a new key in place of its old ones."""
+    if webhook_secret:
+        return {"name": name, "webhook_secret": tenants.rotate_webhook_secret(name, grace)}
+    return {"name": name, "api_key": tenants.add_key(name, retire_others_in_seconds=grace)}
+
+
+@_subcommand("revoke")
+@click.argument("name")
+@click.argument("key_id", required=False)
+def revoke(tenants: Tenants, name: str, key_id: str | None) -> Any:
+    """Revoke one key at once, by the id that `list` shows, or else all of them. The jobs stay."""
+    tenants.revoke(name, key_id)
+    return {"name": name, "keys": tenants.key_ids(name)}
+
+
+@_subcommand("delete")
+@click.argument("name")
+@click.confirmation_option(prompt="Erase this tenant with all its jobs and results?")
+def delete(tenants: Tenants, name: str) -> Any:
+    """Erase a tenant and all that it has stored."""
+    tenants.delete(name)
+    return {"name": name, "deleted": True}

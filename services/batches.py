@@ -1,0 +1,72 @@
+"""A tenant's batches."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import orjson
+
+from services.jobs import STATES, describe_job
+from services.retention import PORTION, erase_all
+from services.store import Page, Record, Store, json_field, key, timestamp, unpack
+
+_BYTES_READ_AT_ONCE = 8 * 2**20
+
+
+class Batches:
+    def __init__(self, store: Store, tenant: str) -> None:
+        self._store, self._tenant = store, tenant
+
+    def get(self, id: str) -> dict[str, Any]:
+        return describe_batch(self._store.record(self._tenant, "batch", id))
+
+    def job_ids(self, id: str) -> list[str]:
+        return self._store.members(self._index(id))
+
+    def page(self, cursor: int | None, limit: int, state: str | None) -> Page:
+        index = key(self._tenant, "batches")
+        page = self._store.page(self._tenant, index, cursor, limit, lambda batch: state in (None, batch["state"]))
+        return Page([describe_batch(batch) for batch in page.items], page.next)
+
+    def results(self, ids: list[str]) -> Iterator[dict[str, Any]]:
+        """Each job with its result as stored JSON text, or None. Few are in memory at a time."""
+        for start in range(0, len(ids), PORTION):
+            jobs = [job for job in self._store.records(self._tenant, ids[start : start + PORTION]) if job]
+            step = max(1, _BYTES_READ_AT_ONCE // max((int(job["bytes"]) for job in jobs), default=1))
+            for first in range(0, len(jobs), step):
+                some = jobs[first : first + step]
+                blobs = self._store.call("MGET", *(key(self._tenant, job["id"], "result") for job in some))
+                for job, blob in zip(some, blobs, strict=True):
+                    has_result = blob and job["state"] == "succeeded"
+                    yield describe_job(job) | {"result": unpack(blob) if has_result else None}
+
+    def result_lines(self, ids: list[str]) -> Iterator[bytes]:
+        for job in self.results(ids):
+            spliced = job["result"] and orjson.Fragment(job["result"])
+            yield orjson.dumps(job | {"result": spliced}, option=orjson.OPT_APPEND_NEWLINE)
+
+    def cancel(self, id: str) -> None:
+        # From the back, so that workers do not start on what is about to be cancelled.
+        ids = self.job_ids(id)[::-1]
+        for start in range(0, len(ids), PORTION):
+            self._store.script("cancel", tenant=self._tenant, ids=ids[start : start + PORTION])
+
+    def erase(self, id: str) -> None:
+        self.cancel(id)
+        erase_all(self._store, self._tenant, self._index(id))
+
+    def _index(self, id: str) -> str:
+        return key(self._tenant, self._store.record(self._tenant, "batch", id)["id"], "jobs")
+
+
+def describe_batch(batch: Record) -> dict[str, Any]:
+    return {
+        "id": batch["id"],
+        "state": batch["state"],
+        "name": batch.get("name"),
+        "labels": json_field(batch, "labels", {}),
+        "webhook_url": batch.get("webhook_url"),
+        "created_at": timestamp(batch["created"]),
+        "finished_at": timestamp(batch.get("finished")),
+        "total": int(batch["total"]),
+        "counts": {state: int(batch[state]) for state in STATES},
+    }

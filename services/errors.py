@@ -1,0 +1,31 @@
+"""Why the service cannot do what was asked, other than for bad input."""
+
+
+class ServiceError(Exception):
+    """The message is for the user."""
+
+
+class UnknownKeyError(ServiceError):
+    def __init__(self) -> None:
+        super().__init__("Send a valid API key in the header 'Authorization: Bearer KEY'.")
+
+
+class NotFoundError(ServiceError):
+    pass
+
+
+class ConflictError(ServiceError):
+    """The thing exists, but not in a state that allows this."""
+
+
+class LimitError(ServiceError):
+    """A tenant is at a limit for now."""
+
+    def __init__(self, limit: str, detail: str, retry_seconds: int) -> None:
+        super().__init__(detail)
+        self.limit = limit
+        self.retry_seconds = retry_seconds
+
+
+class UnavailableError(ServiceError):
+    """Redis is down, full, or cannot write to its disk."""

@@ -1,0 +1,122 @@
+"""A tenant's jobs, once they are accepted."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import orjson
+
+from services.errors import ConflictError
+from services.intake import read_model
+from services.store import (
+    Page,
+    Record,
+    Store,
+    checked_id,
+    digest,
+    json_field,
+    key,
+    not_found,
+    timestamp,
+    to_record,
+    unpack,
+)
+from solver_core.formats.scenario import apply_scenario
+from solver_core.history import History
+from solver_core.limits import Limits
+from solver_core.problem import Problem
+
+STATES = ("queued", "running", "succeeded", "failed", "cancelled")
+FINAL_STATES = STATES[2:]
+
+
+class Jobs:
+    def __init__(self, store: Store, tenant: str) -> None:
+        self._store, self._tenant = store, tenant
+
+    def get(self, id: str) -> dict[str, Any]:
+        """The result stays the JSON text that it was stored as."""
+        place = key(self._tenant, checked_id("job", id))
+        fields, result = self._store.calls([("HGETALL", place), ("GET", f"{place}:result")])
+        if not fields:
+            raise not_found("job")
+        job = describe_job(to_record(fields))
+        if job["state"] == "succeeded" and result is None:
+            raise not_found("job")  # erased between the two reads
+        return job | {"result": orjson.Fragment(unpack(result)) if job["state"] == "succeeded" else None}
+
+    def page(self, cursor: int | None, limit: int, state: str | None, batch: str | None, labels: Sequence[str]) -> Page:
+        """The newest first, but a batch's jobs in their order. A label is a name, or name=value."""
+        hashes = [digest(re.sub(r"^([^=:]*):", r"\1=", label)) for label in labels]
+        index: tuple[str, ...]
+        if batch is not None:
+            index = self._store.record(self._tenant, "batch", batch)["id"], "jobs"
+        else:
+            index = ("label", hashes[0]) if hashes else ("state", state) if state else ("jobs",)
+
+        def matches(job: Record) -> bool:
+            return state in (None, job["state"]) and all(each in job.get("label_hashes", "") for each in hashes)
+
+        page = self._store.page(self._tenant, key(self._tenant, *index), cursor, limit, matches, batch is not None)
+        return Page([describe_job(job) for job in page.items], page.next)
+
+    def sent(self, id: str) -> bytes:
+        """For a scenario: its base and its changes."""
+        job = self._record(id)
+        data = self._blob(id, "problem")
+        return b'{"base":%b,"scenario":%b}' % (self._blob(job["batch"], "base"), data) if "is_scenario" in job else data
+
+    def problem(self, id: str, limits: Limits) -> Problem:
+        """As it is solved."""
+        job, data = self._record(id), self._blob(id, "problem")
+        if "is_scenario" not in job:
+            return read_model(data, json_field(job, "overrides"), limits)[0]
+        return apply_scenario(read_model(self._blob(job["batch"], "base"), None, limits)[0], orjson.loads(data), limits)
+
+    def result(self, id: str) -> bytes:
+        if (state := self._record(id)["state"]) != "succeeded":
+            raise ConflictError(f"The job has no result: its state is {state}.")
+        return self._blob(id, "result")
+
+    def history(self, id: str) -> History:
+        place = key(self._tenant, self._record(id)["id"], "history")
+        return History.open(lambda piece: self._store.call("HGET", place, piece))
+
+    def cancel(self, id: str) -> None:
+        """A job that has ended stays as it is."""
+        self._store.script("cancel", tenant=self._tenant, ids=[checked_id("job", id)])
+
+    def erase(self, id: str) -> None:
+        self._store.script("erase", tenant=self._tenant, ids=[self._record(id)["id"]])
+
+    def _record(self, id: str) -> Record:
+        return self._store.record(self._tenant, "job", id)
+
+    def _blob(self, id: str, part: str) -> bytes:
+        if (blob := self._store.call("GET", key(self._tenant, id, part))) is None:
+            raise not_found("job")
+        return unpack(blob)
+
+
+def describe_job(job: Record) -> dict[str, Any]:
+    return {
+        "id": job["id"],
+        "state": job["state"],
+        "name": job.get("name"),
+        "labels": json_field(job, "labels", {}),
+        "batch_id": job.get("batch"),
+        "index": int(job["index"]) if "index" in job else None,
+        "queue_priority": int(job["queue_priority"]),
+        "webhook_url": job.get("webhook_url"),
+        "created_at": timestamp(job["created"]),
+        "started_at": timestamp(job.get("started")),
+        "finished_at": timestamp(job.get("finished")),
+        "attempts": int(job["attempts"]),
+        "progress": json_field(job, "progress"),
+        "error": json_field(job, "error"),
+        "summary": json_field(job, "summary"),
+    }
+
+
+def label_hashes(labels: Mapping[str, str]) -> list[str]:
+    return [digest(text) for name, value in labels.items() for text in (name, f"{name}={value}")]

@@ -1,0 +1,117 @@
+"""The workers' side of the queue. A job belongs to whoever holds its lease, and to nobody once that runs out."""
+
+import secrets
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any
+
+from services.settings import Settings
+from services.store import Store, json_field, json_text, key, to_record
+
+# Results of jobs that were accepted may take a tenant this many times past its limit on stored bytes.
+_OVERSHOOT = 2
+
+
+@dataclass(frozen=True)
+class Claim:
+    tenant: str
+    id: str
+    lease: str
+    attempt: int
+    data: bytes  # packed
+    overrides: Mapping[str, Any] | None
+    time_limit: float
+    base_of: str | None  # for a scenario, its batch
+
+
+@dataclass(frozen=True)
+class Solved:
+    result: bytes  # packed
+    summary: Mapping[str, Any]
+    progress: Mapping[str, Any]
+    pieces: Mapping[str, bytes]
+
+
+@dataclass(frozen=True)
+class Failure:
+    code: str
+    detail: str
+    may_retry: bool = False
+
+    def text(self) -> str | None:
+        return json_text({"code": self.code, "detail": self.detail})
+
+
+_WORKER_LOST = Failure("worker_lost", "On every attempt, the worker that held this job stopped answering.")
+_NO_ROOM = Failure("stored_bytes", "The tenant is far past its limit on stored bytes. Delete jobs, then submit again.")
+
+
+class Leases:
+    def __init__(self, store: Store, settings: Settings, worker: str) -> None:
+        self._store, self._settings, self._worker = store, settings, worker
+        self._lease_ms = int(settings.lease_seconds * 1000)
+
+    def claim(self, has_spare_slot: bool) -> tuple[Claim | None, bool]:
+        """The next job, and whether another waits for the spare slot. A worker with room is noted for a wake-up."""
+        lease = secrets.token_hex(8)
+        found = self._store.script(
+            "claim",
+            worker=self._worker,
+            has_spare_slot=has_spare_slot,
+            lease=lease,
+            lease_ms=self._lease_ms,
+            running_jobs=self._settings.tenant.running_jobs,
+        )
+        if not found:
+            return None, False
+        tenant, job, data, more = found[0].decode(), to_record(found[1]), found[2], bool(found[3])
+        overrides, base_of = json_field(job, "overrides"), job["batch"] if "is_scenario" in job else None
+        return Claim(
+            tenant, job["id"], lease, int(job["attempts"]), data, overrides, float(job["time_limit"]), base_of
+        ), more
+
+    def base(self, claim: Claim) -> bytes | None:
+        return self._store.call("GET", key(claim.tenant, str(claim.base_of), "base"))
+
+    def renew(self, claim: Claim, progress: Mapping[str, Any] | None, pieces: Mapping[str, bytes]) -> bool:
+        """False once the job has been cancelled, erased or given to another."""
+        return self._as_holder(
+            "renew", claim, *chain(*pieces.items()), lease_ms=self._lease_ms, progress=json_text(progress)
+        )
+
+    def finish(self, claim: Claim, ending: Solved | Failure | None) -> bool:
+        """None hands the job back, with its attempt not counted."""
+        if not isinstance(ending, Solved):
+            outcome = "retry" if ending is None or ending.may_retry else "failed"
+            return self._as_holder(
+                "finish", claim, outcome=outcome, error=ending and ending.text(), attempts=self._settings.attempts
+            )
+        return self._as_holder(
+            "finish",
+            claim,
+            ending.result,
+            *chain(*ending.pieces.items()),
+            status=ending.summary["status"],
+            summary=json_text(ending.summary),
+            progress=json_text(ending.progress),
+            stored_bytes=self._settings.tenant.stored_bytes,
+            overshoot=_OVERSHOOT,
+            no_room=_NO_ROOM.text(),
+        )
+
+    def heartbeat(self, is_idle: bool, sweep: bool) -> bool:
+        """Whether any job is queued."""
+        request = {"lease_ms": self._lease_ms, "attempts": self._settings.attempts, "error": _WORKER_LOST.text()}
+        return bool(self._store.script("heartbeat", worker=self._worker, is_idle=is_idle, sweep=sweep, **request))
+
+    def sign_off(self) -> None:
+        """Marked as long dead, so that the next sweep clears up after this worker."""
+        self._store.calls([("ZADD", "fp:workers", 0, self._worker), ("SREM", "fp:idle", self._worker)])
+
+    def _as_holder(self, script: str, claim: Claim, *blobs: Any, **request: Any) -> bool:
+        return bool(self._store.script(script, *blobs, tenant=claim.tenant, id=claim.id, lease=claim.lease, **request))
+
+
+def live_workers(store: Store) -> int:
+    return store.call("ZCOUNT", "fp:workers", store.now_ms(), "+inf")

@@ -1,0 +1,23 @@
+"""Erasing records, in portions that do not hold Redis up."""
+
+from services.store import Store, key
+
+PORTION = 250
+
+
+def erase_all(store: Store, tenant: str, index: str) -> None:
+    """Every job or delivery in a sorted set."""
+    while ids := store.members(index, 0, PORTION - 1):
+        store.script("erase", tenant=tenant, ids=ids)
+
+
+def erase_expired(store: Store, retention_seconds: float) -> bool:
+    """One portion of what finished long enough ago. Says whether there may be more."""
+    before = store.now_ms() - int(retention_seconds * 1000)
+    expired = store.call("ZRANGE", "fp:finished", "-inf", before, "BYSCORE", "LIMIT", 0, PORTION)
+    for tenant, id in (place.decode().split() for place in expired):
+        if id.startswith("batch_"):
+            erase_all(store, tenant, key(tenant, id, "jobs"))
+        else:
+            store.script("erase", tenant=tenant, ids=[id])
+    return len(expired) == PORTION

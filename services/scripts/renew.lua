@@ -1,0 +1,8 @@
+#!lua flags=allow-oom
+-- Extends a lease, and stores the progress and the history's new pieces. 0 tells the worker to stop.
+local job = held_job()
+if not job then return 0 end
+redis.call('ZADD', 'fp:leases', now + request.lease_ms, request.tenant .. ' ' .. job.id)
+if request.progress then write(key(request.tenant, job.id), {progress = request.progress}) end
+add_history(request.tenant, job, 2)
+return 1

@@ -1,0 +1,101 @@
+"""An installation's settings. Each comes from the environment variable FUZZYPLEX_ and its name in capitals."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from ipaddress import IPv4Network, IPv6Network, ip_network
+from typing import Any
+
+from solver_core.errors import Fault, InputError
+from solver_core.limits import Limits
+
+_MINUTE, _HOUR, _DAY = 60, 3600, 86_400
+_LARGEST = 10**13  # Redis's scripts print larger numbers inexactly
+
+
+@dataclass(frozen=True)
+class TenantLimits:
+    requests_per_second: int = 200
+    queued_jobs: int = 50_000
+    running_jobs: int = 100
+    solve_seconds: int = 3600
+    stored_bytes: int = 2 * 2**30
+
+
+@dataclass(frozen=True)
+class Settings:
+    redis_url: str = field(default="", repr=False)
+    metrics_token: str = field(default="", repr=False)
+    log_level: str = "info"
+    # For the embedded server alone. 0 bytes stands for half of the machine's memory.
+    fsync: str = "always"
+    redis_bytes: int = 0
+
+    api_processes: int = 2
+    api_threads: int = 256
+    batch_jobs: int = 10_000
+    wait_seconds: float = 60
+    time_limit_seconds: float = 300
+    retention_seconds: float = 30 * _DAY
+
+    solve_memory_bytes: int = 4 * 2**30
+    lease_seconds: float = 10
+    attempts: int = 3
+    drain_seconds: float = 20
+
+    webhook_allow: tuple[IPv4Network | IPv6Network, ...] = ()
+    webhook_timeout_seconds: float = 10
+    webhook_retry_seconds: tuple[float, ...] = (
+        5,
+        30,
+        2 * _MINUTE,
+        10 * _MINUTE,
+        30 * _MINUTE,
+        2 * _HOUR,
+        6 * _HOUR,
+        _DAY,
+    )
+
+    limits: Limits = field(default_factory=Limits)
+    tenant: TenantLimits = field(default_factory=TenantLimits)
+
+    @classmethod
+    def from_environment(cls, environment: Mapping[str, str] = os.environ) -> "Settings":
+        given: dict[str, dict[str, Any]] = {"": {}, "MAX_": {}, "TENANT_": {}}
+        for variable, (group, name, kind) in VARIABLES.items():
+            if text := environment.get(variable, "").strip():
+                try:
+                    given[group][name] = _parsed(name, kind, text)
+                except ValueError as error:
+                    raise InputError(Fault(f"{variable} cannot be {text!r}: {error}.")) from None
+        return cls(**given[""], limits=Limits(**given["MAX_"]), tenant=TenantLimits(**given["TENANT_"]))
+
+
+VARIABLES = {
+    f"FUZZYPLEX_{group}{each.name.upper()}": (group, each.name, each.type)
+    for group, holder in (("", Settings), ("MAX_", Limits), ("TENANT_", TenantLimits))
+    for each in fields(holder)
+    if each.name not in ("limits", "tenant")
+}
+_CHOICES = {"fsync": ("always", "everysec"), "log_level": ("debug", "info", "warning", "error")}
+
+
+def _parsed(name: str, kind: Any, text: str) -> Any:
+    if name == "webhook_allow":
+        return tuple(ip_network(part, strict=False) for part in text.replace(",", " ").split())
+    if name == "webhook_retry_seconds":
+        return tuple(_positive(float, part) for part in text.replace(",", " ").split())
+    if name in _CHOICES:
+        if text.lower() not in _CHOICES[name]:
+            raise ValueError(f"it is one of {', '.join(_CHOICES[name])}")
+        return text.lower()
+    return text if kind is str else _positive(kind, text)
+
+
+def _positive(kind: Any, text: str) -> Any:
+    try:
+        if 0 < (number := kind(text)) <= _LARGEST:
+            return number
+    except ValueError:
+        pass
+    raise ValueError(f"it must be a {'whole ' if kind is int else ''}number above 0, and at most {_LARGEST:.0e}")

@@ -1,0 +1,95 @@
+"""Putting checked jobs in the queue: all of a submission or none, and once however often it is sent."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any, NamedTuple
+
+from services.errors import LimitError, UnknownKeyError
+from services.intake import Entry, Submission
+from services.jobs import label_hashes
+from services.store import Record, Store, digest, json_text, new_id, pack, to_record, without_nones
+from services.tenants import Tenant
+from services.wakeups import Wakeups
+from solver_core.errors import Fault, InputError
+
+# What Redis spends on a record and its places in the indexes, roughly.
+_RECORD_BYTES = 1024
+_LIMIT_WORDS = {
+    "queued_jobs": ("queued jobs", "Retry when some have run.", 5),
+    "stored_bytes": ("stored bytes", "Delete jobs that are no longer needed.", 60),
+}
+
+
+class Accepted(NamedTuple):
+    record: Record  # of the job, or of the batch
+    is_replay: bool
+
+
+def submit(
+    store: Store, wakeups: Wakeups, tenant: Tenant, submission: Submission, idempotency_key: str | None
+) -> Accepted:
+    blobs = [pack(submission.base) if submission.base else b"", *(pack(entry.data) for entry in submission.entries)]
+    jobs = [_job(entry, blob) for entry, blob in zip(submission.entries, blobs[1:], strict=True)]
+    batch = None if submission.batch is None else _batch(submission.batch, jobs, blobs[0])
+    if idempotency_key is not None:
+        (batch or jobs[0]).update(idempotency=digest(idempotency_key), fingerprint=submission.fingerprint())
+    sizes = {
+        "queued_jobs": len(jobs),
+        "stored_bytes": sum(job["bytes"] for job in jobs) + (batch["bytes"] if batch else 0),
+    }
+    verdict, *answer = store.script(
+        "submit",
+        *blobs,
+        tenant=tenant.name,
+        jobs=jobs,
+        batch=batch,
+        bytes=sizes["stored_bytes"],
+        **asdict(tenant.limits),
+    )
+    match verdict := verdict.decode():
+        case "accepted":
+            wakeups.send(worker.decode() for worker in answer[0])
+            return Accepted(to_record(answer[1]), is_replay=False)
+        case "same":
+            return Accepted(store.record(tenant.name, "batch" if batch else "job", answer[0].decode()), is_replay=True)
+        case "differs":
+            raise InputError(
+                Fault(f"This Idempotency-Key was used for a different request, which made {answer[0].decode()}.", "")
+            )
+        case "no_tenant":
+            raise UnknownKeyError
+    limit, (words, advice, retry_seconds) = getattr(tenant.limits, verdict), _LIMIT_WORDS[verdict]
+    if sizes[verdict] > limit:
+        raise InputError(Fault(f"This request alone is past the tenant's limit of {limit:,} {words} ({verdict}).", ""))
+    raise LimitError(verdict, f"This would pass the tenant's limit of {limit:,} {words}. {advice}", retry_seconds)
+
+
+def _job(entry: Entry, blob: bytes) -> dict[str, Any]:
+    labels = entry.envelope.get("labels")
+    return without_nones(
+        {
+            "id": new_id("job"),
+            "name": entry.name,
+            "labels": json_text(labels),
+            "label_hashes": " ".join(label_hashes(labels)) if labels else None,
+            "webhook_url": entry.envelope.get("webhook_url"),
+            "queue_priority": entry.envelope.get("queue_priority", 0),
+            "overrides": json_text(entry.overrides),
+            "time_limit": repr(entry.time_limit),
+            "bytes": len(blob) + _RECORD_BYTES,
+        }
+    )
+
+
+def _batch(request: Mapping[str, Any], jobs: list[dict[str, Any]], base: bytes) -> dict[str, Any]:
+    batch = {
+        "id": new_id("batch"),
+        "name": request.get("name"),
+        "labels": json_text(request.get("labels")),
+        "webhook_url": request.get("webhook_url"),
+        "total": len(jobs),
+        "bytes": len(base) + _RECORD_BYTES,
+    }
+    for index, job in enumerate(jobs):
+        job.update(batch=batch["id"], index=index, **({"is_scenario": 1} if base else {}))
+    return without_nones(batch)

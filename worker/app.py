@@ -1,0 +1,67 @@
+"""A worker: a Celery task that solves queued jobs, and beside it the heartbeat, retention and webhooks."""
+
+import logging
+import secrets
+import threading
+from collections.abc import Callable
+
+from celery import signals
+
+from services.delivering import Deliveries
+from services.errors import UnavailableError
+from services.retention import erase_expired
+from services.settings import Settings
+from services.store import Store
+from services.wakeups import TASK, Wakeups, queue_of
+from worker.couriers import Couriers
+from worker.crew import Crew
+
+_log = logging.getLogger(__name__)
+
+
+def run_worker(settings: Settings, concurrency: int) -> None:
+    """Until SIGTERM or Ctrl-C, and then until it has drained."""
+    name, store, wakeups = secrets.token_hex(6), Store(settings.redis_url), Wakeups(settings.redis_url)
+    crew, stopping = Crew(name, concurrency, store, wakeups, settings), threading.Event()
+    wakeups.celery.task(name=TASK)(lambda: crew.solve_queued_jobs())
+    chores = [
+        (crew.beat, min(1, settings.lease_seconds / 4)),
+        (Couriers(Deliveries(store, settings), stopping).dispatch, 0.1),
+        (lambda: erase_expired(store, settings.retention_seconds), 1),
+    ]
+
+    def start_chores(**_: object) -> None:
+        _log.info("worker ready", extra={"worker": name, "slots": concurrency})
+        for chore, seconds in chores:
+            threading.Thread(target=_repeat, args=(chore, seconds, stopping), daemon=True).start()
+
+    signals.setup_logging.connect(lambda **_: None, weak=False)  # keeps Celery from replacing the JSON logs
+    signals.worker_ready.connect(start_chores, weak=False)
+    signals.worker_shutting_down.connect(lambda **_: crew.drain(), weak=False)
+    try:
+        wakeups.celery.Worker(
+            pool_cls="threads",
+            concurrency=concurrency,
+            queues=[queue_of(name)],
+            quiet=True,
+            redirect_stdouts=False,
+            without_gossip=True,
+            without_mingle=True,
+            without_heartbeat=True,
+        ).start()
+    finally:
+        stopping.set()
+        crew.close()
+
+
+def _repeat(chore: Callable[[], bool | None], seconds: float, stopping: threading.Event) -> None:
+    """A chore that answers True has more to do at once."""
+    while not stopping.is_set():
+        try:
+            if chore():
+                continue
+        except UnavailableError:
+            pass  # Celery logs the outage
+        except Exception:
+            _log.exception("a chore failed")
+        stopping.wait(seconds)

@@ -1,0 +1,31 @@
+"""What a solver process tells its slot before a job's ending. A string is the traceback of a fault in the solver."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from services.leases import Failure
+from services.settings import Settings
+
+
+@dataclass(frozen=True)
+class Progress:
+    figures: Mapping[str, Any]
+    pieces: Mapping[str, bytes]
+
+
+@dataclass(frozen=True)
+class BaseWanted:
+    pass
+
+
+@dataclass(frozen=True)
+class ClockStarted:
+    """A solve with this time limit begins."""
+
+    seconds: float
+
+
+def out_of_memory(settings: Settings) -> Failure:
+    limit = f"{settings.solve_memory_bytes / 2**20:,.0f} MiB (FUZZYPLEX_SOLVE_MEMORY_BYTES)"
+    return Failure("memory_limit", f"The solve needed more memory than its cap of {limit}.")

@@ -1,0 +1,155 @@
+"""A place for one job at a time: a solver process, and the watch kept over it."""
+
+import logging
+import os
+import select
+import signal
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from typing import Any
+
+import psutil
+
+from services.errors import UnavailableError
+from services.leases import Claim, Failure, Leases, Solved
+from services.settings import Settings
+from worker.messages import BaseWanted, ClockStarted, Progress, out_of_memory
+
+_MILLISECONDS_BETWEEN_LOOKS = 50
+_SECONDS_BETWEEN_RENEWALS = 0.25
+# Beyond its time limit, a job has this long for reading its model and for an engine's last step.
+_SECONDS_OF_GRACE = 60
+_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+_log = logging.getLogger(__name__)
+
+
+class Slot:
+    _is_fresh: bool
+
+    def __init__(self, settings: Settings, leases: Leases, must_stop: Callable[[], bool]) -> None:
+        self._settings, self._leases, self._must_stop = settings, leases, must_stop
+        self._start()
+
+    def solve(self, claim: Claim) -> Solved | Failure | None:
+        """None if the job was taken away, or the worker must stop."""
+        if self._process.poll() is not None:
+            self._restart()
+        is_fresh, self._is_fresh = self._is_fresh, False
+        try:
+            ending = self._watch(claim)
+        except (EOFError, OSError):
+            ending = self._crash()
+        if not isinstance(ending, Solved):
+            self._restart()
+        if ending == out_of_memory(self._settings) and not is_fresh:
+            return self.solve(claim)  # what earlier jobs left behind must not count against this one
+        return ending
+
+    def close(self) -> None:
+        self._process.kill()
+        self._process.communicate()
+        self._connection.close()
+
+    def _start(self) -> None:
+        ours, theirs = socket.socketpair()
+        with theirs:
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-m", "worker.solver", str(theirs.fileno())],
+                stdin=subprocess.PIPE,
+                pass_fds=[theirs.fileno()],
+                env=os.environ | _ONE_THREAD,
+            )
+        self._connection, self._is_fresh = Connection(ours.detach()), True
+        self._arrivals = select.poll()
+        self._arrivals.register(self._connection, select.POLLIN)
+        with suppress(OSError):  # the first job finds out
+            self._connection.send(self._settings)
+
+    def _restart(self) -> None:
+        self.close()
+        self._start()
+
+    def _watch(self, claim: Claim) -> Solved | Failure | None:
+        self._connection.send(claim)
+        report = _Report(self._leases, claim)
+        deadline = time.monotonic() + claim.time_limit + _SECONDS_OF_GRACE
+        wants_base = False
+        while True:
+            match self._connection.recv() if self._arrivals.poll(_MILLISECONDS_BETWEEN_LOOKS) else None:
+                case Solved() as solved:
+                    return report.completed(solved)
+                case Failure() as failure:
+                    return failure
+                case Progress() as progress:
+                    report.add(progress)
+                case ClockStarted(seconds):
+                    deadline = time.monotonic() + seconds + _SECONDS_OF_GRACE
+                case BaseWanted():
+                    wants_base = True
+                case str(trace):
+                    _log.error("the solver failed", extra={"job_id": claim.id, "exception": trace})
+                    return Failure(
+                        "internal_error", "The solver failed. The worker's log has the cause under this job's id."
+                    )
+            with suppress(UnavailableError):  # the solve goes on while Redis is away
+                if wants_base:
+                    if (base := self._leases.base(claim)) is None:
+                        return None
+                    self._connection.send(base)
+                    wants_base = False
+                if not report.is_still_held():
+                    return None
+            if self._must_stop():
+                return None
+            if time.monotonic() > deadline:
+                return Failure(
+                    "time_limit", f"The solve ran far past its limit of {claim.time_limit:g} s and was killed."
+                )
+            if self._memory_in_use() > self._settings.solve_memory_bytes:
+                return out_of_memory(self._settings)
+
+    def _memory_in_use(self) -> int:
+        try:
+            return psutil.Process(self._process.pid).memory_info().rss
+        except psutil.Error:
+            return 0
+
+    def _crash(self) -> Failure:
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(2)
+        code = self._process.returncode or 0
+        cause = signal.strsignal(-code) if code < 0 else f"exit status {code}"
+        return Failure(
+            "crashed", f"On every attempt the solver's process ended before the job did ({cause}).", may_retry=True
+        )
+
+
+class _Report:
+    """What a solve has produced and Redis does not have yet."""
+
+    def __init__(self, leases: Leases, claim: Claim) -> None:
+        self._leases, self._claim = leases, claim
+        self._figures: Mapping[str, Any] | None = None
+        self._pieces: dict[str, bytes] = {}
+        self._due = time.monotonic() + _SECONDS_BETWEEN_RENEWALS
+
+    def add(self, progress: Progress) -> None:
+        self._figures, self._due = progress.figures, 0
+        self._pieces |= progress.pieces
+
+    def is_still_held(self) -> bool:
+        if time.monotonic() < self._due:
+            return True
+        self._due = time.monotonic() + _SECONDS_BETWEEN_RENEWALS
+        is_held = self._leases.renew(self._claim, self._figures, self._pieces)
+        self._figures, self._pieces = None, {}
+        return is_held
+
+    def completed(self, solved: Solved) -> Solved:
+        return Solved(solved.result, solved.summary, solved.progress, {**self._pieces, **solved.pieces})

@@ -1,0 +1,121 @@
+"""The program of a solver process: jobs come in over a connection, one at a time, and their answers go back.
+
+It is a process of its own so that it can be measured, and killed in the middle of any solve.
+"""
+
+import os
+import resource
+import signal
+import sys
+import threading
+import traceback
+from collections import OrderedDict
+from contextlib import suppress
+from dataclasses import replace
+from multiprocessing.connection import Connection
+from typing import Any
+
+import orjson
+
+from services.intake import read_model
+from services.leases import Claim, Failure, Solved
+from services.settings import Settings
+from services.store import pack, unpack
+from solver_core import solving
+from solver_core.errors import InputError
+from solver_core.formats.scenario import apply_scenario
+from solver_core.problem import Problem
+from solver_core.result import Result
+from solver_core.run import WarmStart
+from worker.messages import BaseWanted, ClockStarted, Progress, out_of_memory
+
+_BASES_KEPT = 4
+_ADDRESS_SPACE_TO_SPARE = 2 * 2**30
+
+
+class _Solver:
+    def __init__(self, connection: Connection, settings: Settings) -> None:
+        self._connection, self._settings = connection, settings
+        self._bases: OrderedDict[str | None, tuple[Problem, WarmStart]] = OrderedDict()
+
+    def serve(self) -> None:
+        while True:
+            claim = self._connection.recv()
+            try:
+                self._connection.send(_solved(self._solve(claim)))
+            except InputError as error:  # the worker's limits are lower than the API's
+                self._connection.send(Failure("invalid_input", str(error)))
+            except MemoryError:
+                self._connection.send(out_of_memory(self._settings))
+            except Exception:
+                self._connection.send(traceback.format_exc())
+
+    def _solve(self, claim: Claim) -> Result:
+        limits, warm_start = self._settings.limits, None
+        if claim.base_of:
+            base, warm_start = self._base(claim)
+            problem = apply_scenario(base, orjson.loads(unpack(claim.data)), limits)
+        else:
+            problem, _ = read_model(unpack(claim.data), claim.overrides, limits)
+        timed = replace(problem, options={**problem.options, "time_limit": claim.time_limit})
+        return solving.solve(timed, limits=limits, watcher=self._report, warm_start=warm_start)
+
+    def _base(self, claim: Claim) -> tuple[Problem, WarmStart]:
+        """Every scenario starts from the base's own optimum, so its answer is the same on any worker, in any order."""
+        if claim.base_of not in self._bases:
+            self._connection.send(BaseWanted())
+            base, _ = read_model(unpack(self._connection.recv()), None, self._settings.limits)
+            warm_start: WarmStart = {}
+            if not base.integer.any():
+                seconds = base.options.get("time_limit") or max(claim.time_limit, self._settings.time_limit_seconds)
+                self._connection.send(ClockStarted(float(seconds)))
+                timed = replace(base, options={**base.options, "time_limit": seconds})
+                warm_start = solving.solve(timed, limits=self._settings.limits).warm_start
+                self._connection.send(ClockStarted(claim.time_limit))
+            self._bases[claim.base_of] = base, warm_start
+            if len(self._bases) > _BASES_KEPT:
+                self._bases.popitem(last=False)
+        self._bases.move_to_end(claim.base_of)
+        return self._bases[claim.base_of]
+
+    def _report(self, progress: dict[str, Any], pieces: dict[str, bytes]) -> None:
+        self._connection.send(Progress(progress, pieces))
+
+
+def _solved(result: Result) -> Solved:
+    objectives = [{name: each[name] for name in ("name", "value", "fuzzy")} for each in result.objectives]
+    last = result.history[-1] if len(result.history) else {}
+    return Solved(
+        pack(orjson.dumps(result.to_dict())),
+        {"status": result.status, "method": result.method, "objectives": objectives},
+        {
+            "stage": last.get("stage"),
+            "iterations": result.iterations,
+            "steps": len(result.history),
+            "objective": last.get("objective"),
+        },
+        result.history.unsent_pieces(),
+    )
+
+
+def _end_with_the_worker() -> None:
+    os.read(0, 1)
+    os._exit(0)
+
+
+def main() -> None:
+    # Signals to the whole group are for the worker, which drains before it ends this process.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)
+    threading.Thread(target=_end_with_the_worker, daemon=True).start()
+    connection = Connection(int(sys.argv[1]))
+    with suppress(EOFError, ConnectionError):
+        settings: Settings = connection.recv()
+        # The worker watches the memory in use. This only stops an allocation too sudden for it to see.
+        with suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_AS, (2 * settings.solve_memory_bytes + _ADDRESS_SPACE_TO_SPARE,) * 2)
+        _Solver(connection, settings).serve()
+
+
+if __name__ == "__main__":
+    main()
