@@ -41,7 +41,13 @@ def checked_url(text: Any) -> str:
         host = url and url.host
     except (httpx.InvalidURL, ValueError):
         url = host = None
-    if not url or url.scheme not in ("http", "https") or not host or not 0 < (url.port or 1) < 2**16 or " " in text:
+    if (
+        not url
+        or url.scheme not in ("http", "https")
+        or not host
+        or not 0 < (80 if url.port is None else url.port) < 2**16
+        or " " in text
+    ):
         raise Refusal(f"Expected an http or https URL of up to {_LONGEST_URL:,} characters.")
     if url.userinfo:
         raise Refusal("The URL cannot hold a user or password. Deliveries are signed: verify that instead.")

@@ -7,6 +7,7 @@ from typing import Any
 import orjson
 
 from services.errors import ConflictError
+from services.histories import open_history
 from services.intake import read_model
 from services.store import (
     Page,
@@ -79,8 +80,7 @@ class Jobs:
         return self._blob(id, "result")
 
     def history(self, id: str) -> History:
-        place = key(self._tenant, self._record(id)["id"], "history")
-        return History.open(lambda piece: self._store.call("HGET", place, piece))
+        return open_history(self._store, self._tenant, self._record(id))
 
     def cancel(self, id: str) -> None:
         """A job that has ended stays as it is."""

@@ -16,8 +16,11 @@ _log = logging.getLogger(__name__)
 
 class Wakeups:
     def __init__(self, redis_url: str) -> None:
-        self.celery = Celery("fuzzyplex", broker=broker_url(redis_url), set_as_current=False)
+        self.celery = Celery("fuzzyplex", set_as_current=False)
         self.celery.conf.update(
+            # Unlike `broker_url`, these two are not overridden by a CELERY_BROKER_URL meant for another program.
+            broker_read_url=broker_url(redis_url),
+            broker_write_url=broker_url(redis_url),
             accept_content=["json"],
             task_ignore_result=True,
             task_publish_retry=False,

@@ -23,12 +23,15 @@ def run_worker(settings: Settings, concurrency: int) -> None:
     """Until SIGTERM or Ctrl-C, and then until it has drained."""
     name, store, wakeups = secrets.token_hex(6), Store(settings.redis_url), Wakeups(settings.redis_url)
     crew, stopping = Crew(name, concurrency, store, wakeups, settings), threading.Event()
-    wakeups.celery.task(name=TASK)(lambda: crew.solve_queued_jobs())
     chores = [
         (crew.beat, min(1, settings.lease_seconds / 4)),
         (Couriers(Deliveries(store, settings), stopping).dispatch, 0.1),
         (lambda: erase_expired(store, settings.retention_seconds), 1),
     ]
+
+    @wakeups.celery.task(name=TASK, shared=False)
+    def solve_queued_jobs() -> None:
+        crew.solve_queued_jobs()
 
     def start_chores(**_: object) -> None:
         _log.info("worker ready", extra={"worker": name, "slots": concurrency})

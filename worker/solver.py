@@ -9,14 +9,14 @@ import signal
 import sys
 import threading
 import traceback
-from collections import OrderedDict
 from contextlib import suppress
 from dataclasses import replace
 from multiprocessing.connection import Connection
-from typing import Any
+from typing import Any, NamedTuple
 
 import orjson
 
+from services.histories import CommonPieces
 from services.intake import read_model
 from services.leases import Claim, Failure, Solved
 from services.settings import Settings
@@ -33,16 +33,22 @@ _BASES_KEPT = 4
 _ADDRESS_SPACE_TO_SPARE = 2 * 2**30
 
 
+class _Base(NamedTuple):
+    problem: Problem
+    warm_start: WarmStart
+    pieces: CommonPieces
+
+
 class _Solver:
     def __init__(self, connection: Connection, settings: Settings) -> None:
         self._connection, self._settings = connection, settings
-        self._bases: OrderedDict[str | None, tuple[Problem, WarmStart]] = OrderedDict()
+        self._bases: dict[str | None, _Base] = {}
 
     def serve(self) -> None:
         while True:
             claim = self._connection.recv()
             try:
-                self._connection.send(_solved(self._solve(claim)))
+                self._connection.send(self._solve(claim))
             except InputError as error:  # the worker's limits are lower than the API's
                 self._connection.send(Failure("invalid_input", str(error)))
             except MemoryError:
@@ -50,51 +56,57 @@ class _Solver:
             except Exception:
                 self._connection.send(traceback.format_exc())
 
-    def _solve(self, claim: Claim) -> Result:
-        limits, warm_start = self._settings.limits, None
+    def _solve(self, claim: Claim) -> Solved:
+        limits, warm_start, common = self._settings.limits, None, CommonPieces({})
         if claim.base_of:
-            base, warm_start = self._base(claim)
+            base, warm_start, common = self._base(claim)
             problem = apply_scenario(base, orjson.loads(unpack(claim.data)), limits)
         else:
             problem, _ = read_model(unpack(claim.data), claim.overrides, limits)
-        timed = replace(problem, options={**problem.options, "time_limit": claim.time_limit})
-        return solving.solve(timed, limits=limits, watcher=self._report, warm_start=warm_start)
 
-    def _base(self, claim: Claim) -> tuple[Problem, WarmStart]:
+        def report(progress: dict[str, Any], pieces: dict[str, bytes]) -> None:
+            self._connection.send(Progress(progress, common.referred_to(pieces)))
+
+        result = solving.solve(_timed(problem, claim.time_limit), limits=limits, watcher=report, warm_start=warm_start)
+        return _solved(result, common.referred_to(result.history.unsent_pieces()))
+
+    def _base(self, claim: Claim) -> _Base:
+        base = self._bases[claim.base_of] = self._bases.pop(claim.base_of, None) or self._solve_base(claim)
+        if len(self._bases) > _BASES_KEPT:
+            del self._bases[next(iter(self._bases))]
+        return base
+
+    def _solve_base(self, claim: Claim) -> _Base:
         """Every scenario starts from the base's own optimum, so its answer is the same on any worker, in any order."""
-        if claim.base_of not in self._bases:
-            self._connection.send(BaseWanted())
-            base, _ = read_model(unpack(self._connection.recv()), None, self._settings.limits)
-            warm_start: WarmStart = {}
-            if not base.integer.any():
-                seconds = base.options.get("time_limit") or max(claim.time_limit, self._settings.time_limit_seconds)
-                self._connection.send(ClockStarted(float(seconds)))
-                timed = replace(base, options={**base.options, "time_limit": seconds})
-                warm_start = solving.solve(timed, limits=self._settings.limits).warm_start
-                self._connection.send(ClockStarted(claim.time_limit))
-            self._bases[claim.base_of] = base, warm_start
-            if len(self._bases) > _BASES_KEPT:
-                self._bases.popitem(last=False)
-        self._bases.move_to_end(claim.base_of)
-        return self._bases[claim.base_of]
-
-    def _report(self, progress: dict[str, Any], pieces: dict[str, bytes]) -> None:
-        self._connection.send(Progress(progress, pieces))
+        self._connection.send(BaseWanted())
+        problem, _ = read_model(unpack(self._connection.recv()), None, self._settings.limits)
+        if problem.integer.any():
+            return _Base(problem, {}, CommonPieces({}))
+        seconds = float(problem.options.get("time_limit") or claim.time_limit)
+        self._connection.send(ClockStarted(seconds))
+        result = solving.solve(_timed(problem, seconds), limits=self._settings.limits)
+        self._connection.send(ClockStarted(claim.time_limit))
+        return _Base(problem, result.warm_start, CommonPieces(result.history.unsent_pieces()))
 
 
-def _solved(result: Result) -> Solved:
+def _timed(problem: Problem, seconds: float) -> Problem:
+    return replace(problem, options={**problem.options, "time_limit": seconds})
+
+
+def _solved(result: Result, pieces: dict[str, bytes]) -> Solved:
     objectives = [{name: each[name] for name in ("name", "value", "fuzzy")} for each in result.objectives]
-    last = result.history[-1] if len(result.history) else {}
+    steps = len(result.history)
+    last = result.history[-1] if steps else {}
     return Solved(
         pack(orjson.dumps(result.to_dict())),
         {"status": result.status, "method": result.method, "objectives": objectives},
         {
             "stage": last.get("stage"),
             "iterations": result.iterations,
-            "steps": len(result.history),
+            "steps": steps,
             "objective": last.get("objective"),
         },
-        result.history.unsent_pieces(),
+        pieces,
     )
 
 

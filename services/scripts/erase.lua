@@ -20,7 +20,7 @@ local function erase_job(job)
   redis.call('ZREM', key(tenant, job.batch, 'jobs'), job.id)
   if redis.call('EXISTS', key(tenant, job.batch, 'jobs')) == 0 then
     forget(record(key(tenant, job.batch)))
-    redis.call('UNLINK', key(tenant, job.batch, 'base'))
+    redis.call('UNLINK', key(tenant, job.batch, 'base'), key(tenant, job.batch, 'history'))
     redis.call('ZREM', key(tenant, 'batches'), job.batch)
   end
 end

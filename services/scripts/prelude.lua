@@ -67,14 +67,20 @@ local function charge(tenant, job, field, bytes)
   redis.call('HINCRBY', key(tenant, job.id), field, bytes)
 end
 
--- From ARGV[first] on come the pieces' names and contents.
+-- From ARGV[first] on come the pieces' names and contents. Those named @… are kept once for the whole batch.
 local function add_history(tenant, job, first)
-  local history, bytes = key(tenant, job.id, 'history'), 0
-  local is_new = not job.history_bytes
+  local history, own, bytes = key(tenant, job.id, 'history'), {}, 0
   for at = first, #ARGV, 2 do
-    bytes = bytes + #ARGV[at + 1] - (is_new and 0 or redis.call('HSTRLEN', history, ARGV[at]))
+    local name, piece = ARGV[at], ARGV[at + 1]
+    if string.sub(name, 1, 1) ~= '@' then
+      own[#own + 1] = name
+      own[#own + 1] = piece
+      bytes = bytes + #piece - (job.history_bytes and redis.call('HSTRLEN', history, name) or 0)
+    elseif redis.call('HSETNX', key(tenant, job.batch, 'history'), name, piece) == 1 then
+      charge(tenant, {id = job.batch}, 'history_bytes', #piece)
+    end
   end
-  for at = first, #ARGV, 1000 do redis.call('HSET', history, unpack(ARGV, at, math.min(at + 999, #ARGV))) end
+  for at = 1, #own, 1000 do redis.call('HSET', history, unpack(own, at, math.min(at + 999, #own))) end
   if bytes ~= 0 then charge(tenant, job, 'history_bytes', bytes) end
 end
 
