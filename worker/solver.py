@@ -71,7 +71,8 @@ class _Solver:
         return _solved(result, common.referred_to(result.history.unsent_pieces()))
 
     def _base(self, claim: Claim) -> _Base:
-        base = self._bases[claim.base_of] = self._bases.pop(claim.base_of, None) or self._solve_base(claim)
+        base = self._bases.pop(claim.base_of) if claim.base_of in self._bases else self._solve_base(claim)
+        self._bases[claim.base_of] = base
         if len(self._bases) > _BASES_KEPT:
             del self._bases[next(iter(self._bases))]
         return base

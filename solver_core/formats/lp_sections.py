@@ -76,16 +76,19 @@ def _is_heading(text: str, found: re.Match[str], new: Section, current: Section,
     after = found.end()
     if current.kind == "preamble":
         return True
-    if _OPERATOR_FOLLOWS.match(text, after) or _last_sign(text, current.start, found.start()) in tuple("+-*<>="):
+    if _OPERATOR_FOLLOWS.match(text, after):
         return False
     if current.kind in _LISTS and new.word in variables:
         return _is_heading_in_list(text, new, current)
     if _LINE_ENDS.match(text, after):
         return True
+    before = _last_sign(text, current.start, found.start())
+    if before in tuple("+-*<>="):
+        return False
     if _COLON_OR_SIGN.match(text, after):
         # A label or a term, unless it comes where an objective is complete and the next section is due.
         is_due = current.kind in ("max", "min") and new.kind in ("max", "min", "rows")
-        return is_due and _last_sign(text, current.start, found.start()) not in ("", ":")
+        return is_due and before not in ("", ":")
     return not _SPACED_LABEL.match(text, after) or current.kind != "rows"
 
 

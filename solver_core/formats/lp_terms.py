@@ -36,7 +36,7 @@ _CAUSES = {
     r"[*/÷]": "Write a coefficient as one number before its variable, like 3 x or 1/2 x.",
     r"<>|!=|≠": "A linear model has no 'not equal'.",
     r"[¼-¾⅐-⅞]": "Write a fraction with a slash, like 1/2.",
-    r"[()]": "A parenthesis is not closed, or holds more than one number or a fuzzy one.",
+    r"[()]": "Parentheses come in pairs, and hold a fuzzy number before its variable. Multiply any other out.",
 }
 
 
