@@ -28,7 +28,7 @@ _SAFETY_HEADERS = {
 }
 _ABOUT = (
     "Solves linear programs whose numbers are uncertain. To try a route, press Authorize and enter your API key. "
-    "Submit a job, batch or subscription first: this page then fills in its id wherever an example id stands."
+    "On this page an id such as `job_example` stands for your newest one, except in a DELETE."
 )
 
 _log = logging.getLogger("api")

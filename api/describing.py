@@ -23,6 +23,14 @@ _PROBLEM = {
 }
 _LP = "Maximize\n profit: (30, 40, 45) chairs + 55 tables\nSubject To\n wood: 2 chairs + 4 tables <= 100\nEnd\n"
 _SCENARIOS = [{"name": "less wood", "rhs": {"wood": 80}}, {"name": "dear chairs", "costs": {"chairs": [50, 55, 70]}}]
+# The reference's page puts a real id in place of each.
+_EXAMPLE_IDS = {
+    "job_id": "job_example",
+    "batch_id": "batch_example",
+    "webhook_id": "wh_example",
+    "delivery_id": "msg_example",
+    "index": 0,
+}
 _TEXT = {"schema": {"type": "string"}}
 
 MODEL_BODY = {
@@ -42,6 +50,11 @@ IDEMPOTENCY_KEY = {
 
 class Blueprint(flask_smorest.Blueprint):
     ARGUMENTS_PARSER = QueryParser()
+
+    def route(self, rule: str, **options: Any) -> Decorator:
+        named = [name for name in _EXAMPLE_IDS if f"{name}>" in rule]
+        parameters = [{"in": "path", "name": name, "example": _EXAMPLE_IDS[name]} for name in named]
+        return super().route(rule, parameters=parameters or None, **options)
 
     def query(self, schema: type[Schema]) -> Decorator:
         return self.arguments(schema, location="query", error_status_code=422)

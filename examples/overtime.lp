@@ -1,4 +1,5 @@
-\ Soft limits: each shop can work some overtime. Try --method verdegay for the whole curve.
+\ Soft limits: each shop can work some overtime.
+\ The method verdegay gives the whole curve.
 Name Overtime
 Maximize
   profit: (150, 180, 200) city + (240, 300, 330) tour

@@ -1,6 +1,7 @@
 """The workers' side of the queue. A job belongs to whoever holds its lease, and to nobody once that runs out."""
 
 import secrets
+import socket
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import chain
@@ -113,5 +114,14 @@ class Leases:
         return bool(self._store.script(script, *blobs, tenant=claim.tenant, id=claim.id, lease=claim.lease, **request))
 
 
-def live_workers(store: Store) -> int:
-    return store.call("ZCOUNT", "fp:workers", store.now_ms(), "+inf")
+def new_worker_name() -> str:
+    return f"{_this_host()}{secrets.token_hex(4)}"
+
+
+def live_workers(store: Store, on_this_host: bool = False) -> int:
+    names = store.call("ZRANGE", "fp:workers", store.now_ms(), "+inf", "BYSCORE")
+    return sum(not on_this_host or name.decode().startswith(_this_host()) for name in names)
+
+
+def _this_host() -> str:
+    return f"{socket.gethostname()}-"

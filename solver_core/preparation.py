@@ -126,7 +126,7 @@ def _ranked_input(problem: Problem, method: Method) -> Iterator[Notice]:
             yield Notice(
                 "ranked_input",
                 f"{method.name} takes {_PART_WORDS[part]} as crisp, so fuzzy ones such as {place} were replaced by "
-                "their ranks.",
+                "their ranks, which are weighted means of their points.",
             )
 
 

@@ -1,7 +1,6 @@
 """A worker: a Celery task that solves queued jobs, and beside it the heartbeat, retention and webhooks."""
 
 import logging
-import secrets
 import threading
 from collections.abc import Callable
 
@@ -9,6 +8,7 @@ from celery import signals
 
 from services.delivering import Deliveries
 from services.errors import UnavailableError
+from services.leases import new_worker_name
 from services.retention import erase_expired
 from services.settings import Settings
 from services.store import Store
@@ -21,7 +21,7 @@ _log = logging.getLogger(__name__)
 
 def run_worker(settings: Settings, concurrency: int) -> None:
     """Until SIGTERM or Ctrl-C, and then until it has drained."""
-    name, store, wakeups = secrets.token_hex(6), Store(settings.redis_url), Wakeups(settings.redis_url)
+    name, store, wakeups = new_worker_name(), Store(settings.redis_url), Wakeups(settings.redis_url)
     crew, stopping = Crew(name, concurrency, store, wakeups, settings), threading.Event()
     chores = [
         (crew.beat, min(1, settings.lease_seconds / 4)),

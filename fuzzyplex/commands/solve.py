@@ -5,7 +5,7 @@ from typing import Any, BinaryIO
 import click
 import orjson
 
-from fuzzyplex.commands._models import NO_OPTIMUM, model_flags
+from fuzzyplex.commands._models import NO_OPTIMUM, model_flags, save
 from solver_core import solving
 from solver_core.errors import InputError
 from solver_core.formats.reader import read_problem
@@ -21,12 +21,16 @@ _MOST_CELLS = 5_000_000
 @click.option("--json", "as_json", is_flag=True, help="Print the result document.")
 @click.option("--history", is_flag=True, help="With --json, add every step and its tableau; else list the steps.")
 @click.option("--steps", is_flag=True, help="Print each tableau as a textbook does.")
-def solve(file: BinaryIO, overrides: dict[str, Any], as_json: bool, history: bool, steps: bool) -> None:
+@click.option("--report", metavar="FILE.html", help="Also write a self-contained report with plots.")
+def solve(
+    file: BinaryIO, overrides: dict[str, Any], as_json: bool, history: bool, steps: bool, report: str | None
+) -> None:
     """Solve FILE, a JSON, LP or MPS model; - is standard input.
 
     The exit status is 0 for an optimal answer, 1 for any other, and 2 for bad input.
     """
-    result = solving.solve(read_problem(file.read(), overrides))
+    problem = read_problem(file.read(), overrides)
+    result = solving.solve(problem)
     document = result.to_dict()
     if as_json:
         extra = {"history": _with_tableaux(result.history)} if history or steps else {}
@@ -39,6 +43,10 @@ def solve(file: BinaryIO, overrides: dict[str, Any], as_json: bool, history: boo
             shown = render_tableaux(_with_tableaux(result.history)) if steps else render_step_list(result.history)
             click.echo(shown + "\n")
         click.echo(render_report(document))
+    if report:
+        from fuzzyplex.report import render_html
+
+        save(report, render_html(problem, result).encode())
     if result.status != "optimal":
         raise SystemExit(NO_OPTIMUM)
 

@@ -3,6 +3,9 @@
 import click
 
 from fuzzyplex.commands._roles import cores, settings_for_a_role
+from services.errors import UnavailableError
+from services.leases import live_workers
+from services.store import Store
 from worker.app import run_worker
 
 
@@ -10,6 +13,11 @@ from worker.app import run_worker
 @click.option(
     "--concurrency", type=click.IntRange(1), envvar="FUZZYPLEX_CONCURRENCY", help="Jobs at once.  [default: one a core]"
 )
-def worker(concurrency: int | None) -> None:
+@click.option("--check", is_flag=True, help="Start none, but fail unless one on this host has a recent heartbeat.")
+def worker(concurrency: int | None, check: bool) -> None:
     """Run a worker against FUZZYPLEX_REDIS_URL."""
-    run_worker(settings_for_a_role(), concurrency or cores())
+    settings = settings_for_a_role()
+    if not check:
+        run_worker(settings, concurrency or cores())
+    elif not live_workers(Store(settings.redis_url), on_this_host=True):
+        raise UnavailableError("No worker is running on this host.")

@@ -96,7 +96,7 @@ class _Reader:
 
     def _with_heading_hint(self, error: InputError, start: int) -> InputError:
         """A misspelt heading shows as a fault on its own line or just after it."""
-        for line in self.scanner.text[start : start + 2000].split("\n")[:2]:
+        for line in self.scanner.text[start : min(start + 2000, self.scanner.end)].split("\n")[:2]:
             if line.replace(" ", "").isalpha() and (hint := suggestion(line.strip().title(), _SECTION_WORDS)):
                 return InputError(*(replace(fault, detail=fault.detail + hint) for fault in error.faults))
         return error

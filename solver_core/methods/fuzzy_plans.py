@@ -37,5 +37,5 @@ def warn_if_out_of_bounds(run: Run, fuzzy_plan: Array) -> None:
         run.warn(
             "fuzzy_plan_leaves_bounds",
             f"The fuzzy value of {some_names(problem.variables, np.flatnonzero(outside))} crosses a bound. Towards "
-            "that end of the data another plan takes over; `value_range` gives the true range of the optimum.",
+            "that end of the data another plan takes over; the method value_range gives the true range of the optimum.",
         )

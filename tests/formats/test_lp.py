@@ -191,6 +191,7 @@ def test_the_fuzzy_extensions():
 def test_refusals(text, line, words):
     fault = fault_in(text)
     assert (fault.line, words in fault.detail, fault.column > 0) == (line, True, True), fault
+    assert ("Did you mean" in fault.detail) == ("Did you mean" in words)
 
 
 @pytest.mark.parametrize(

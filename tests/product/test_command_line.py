@@ -1,0 +1,96 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+import fuzzyplex
+from solver_core.methods.registry import METHODS
+from tests.product.commands import ROOT, run
+from tests.service.samples import INFEASIBLE, MIX, endless
+
+COSTS = "examples/mahdavi-amiri-costs.lp"
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "examples").iterdir()), ids=lambda path: path.name)
+def test_each_example_is_read_without_doubt_and_solved(path):
+    assert (fuzzyplex.load(path).warnings, fuzzyplex.solve(path).status) == ((), "optimal")
+
+
+def test_the_report_and_the_tableaux():
+    text = run("solve", COSTS, "--exact", "--steps").stdout
+    assert all(words in text for words in ("x2 enters, c1 leaves", "[3]", "(58/7, 90/7, 148/7, 34)", "Certificate:"))
+
+
+def test_exit_statuses_and_standard_input():
+    infeasible = run("solve", "-", given=json.dumps(INFEASIBLE))
+    assert (infeasible.returncode, "These cannot all hold" in infeasible.stdout) == (1, True)
+    for arguments, words in [
+        (["-"], "empty"),
+        (["nowhere.lp"], "No such file"),
+        ([COSTS, "--method", "pareto"], "Methods that would work: fnlp"),
+        ([COSTS, "--uncertain", "cost=0.1"], "Did you mean 'costs'"),
+        ([COSTS, "--method", "verdegay", "--option", "levels=0,2"], "/options/levels/1"),
+        ([COSTS, "--report", "no/such/folder.html"], "Cannot write"),
+    ]:
+        refused = run("solve", *arguments, given="")
+        assert (refused.returncode, words in refused.stderr, "Traceback" in refused.stderr) == (2, True, False), (
+            refused.stderr
+        )
+
+
+def test_a_name_cannot_steer_the_terminal():
+    text = run("solve", "-", given='max\n "a\u202eb[red]"\nst\n "a\u202eb[red]" <= 1\nend').stdout
+    assert "a\\u202eb[red]" in text
+
+
+def test_solving_loads_no_server_code():
+    script = f"""import sys, fuzzyplex.cli
+fuzzyplex.cli.main(["solve", "{COSTS}"], standalone_mode=False)
+print("loaded:", *{{"flask", "celery", "redis", "httpx", "scipy", "highspy"}} & set(sys.modules))"""
+    assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).endswith("loaded:\n")
+
+
+def test_compare_runs_what_applies():
+    assert set(json.loads(run("compare", "examples/mohanaselvi.lp", "--json").stdout)) == {
+        *("stratified", "compromise", "decomposition", "max_min", "robust", "fully_fuzzy", "pareto")
+    }
+    text = run("compare", "examples/product-mix.json").stdout
+    assert all(words in text for words in ("Riskiest row", "max profit", "chairs", "value_range"))
+    assert set(METHODS) <= {line.partition(":")[0] for line in run("methods").stdout.splitlines()}
+
+
+def test_convert(tmp_path):
+    lp, packed = tmp_path / "model.lp", tmp_path / "model.json.gz"
+    lp.write_text("max\n z: 1/3 x\nst\n x <= 2\nend")
+    assert run("convert", lp, packed, "--uncertain", "rhs=50%").returncode == 0
+    assert run("convert", packed, "--to", "lp").stdout == "Maximize\n z: 1/3 x\nSubject To\n c1: x <= (1, 2, 3)\nEnd\n"
+    assert fuzzyplex.solve(run("convert", COSTS, "--to", "mps").stdout.encode()).objectives[0][
+        "value"
+    ] == pytest.approx(267 / 14)
+    assert "--objective" in run("convert", "examples/solomon.lp", "--to", "mps").stderr
+
+
+def test_a_folder_is_submitted_listed_shown_and_cancelled(stack, account, tmp_path):
+    def remote(*arguments):
+        return run(*arguments, cwd=tmp_path, url=stack.url, api_key=account.key)
+
+    (tmp_path / "a.json").write_text(json.dumps(MIX))
+    (tmp_path / "a.lp").write_bytes((ROOT / COSTS).read_text().encode("utf-16"))
+    sent = remote("submit", ".", "--out", ".", "--label", "run=1", "--uncertain", "matrix=0.1")
+    assert (sent.returncode, sent.stdout.count("optimal")) == (0, 2)
+    names = [json.loads((tmp_path / name).read_text())["name"] for name in ("a.result.json", "a_.result.json")]
+    assert names == ["Product mix", "Fuzzy costs"]
+    listed = [json.loads(line) for line in remote("jobs", "--label", "run=1", "--json").stdout.splitlines()]
+    assert "Certificate" in remote("show", listed[0]["id"]).stdout
+
+    (tmp_path / "b.lp").write_text("max\n x\nst\n x <= 1,5\nend")
+    refused = remote("submit", ".")
+    assert (refused.returncode, refused.stderr.startswith("Error: b.lp: line 4, column 7")) == (2, True), refused.stderr
+    (tmp_path / "slow.json").write_text(json.dumps(endless()))
+    assert "1 cancelled" in remote("cancel", remote("submit", "slow.json", "--no-wait").stdout.strip()).stdout
+    assert (
+        len(listed),
+        remote("show", "job_0").returncode,
+        run("jobs", url=stack.url, api_key="wrong").returncode,
+    ) == (2, 2, 3)

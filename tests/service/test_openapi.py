@@ -1,0 +1,64 @@
+"""The live API against its own description."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import jsonschema
+
+from benchmarks.stack import Stack
+from solver_core.methods.registry import METHODS
+from tests.core.models import model
+from tests.service.samples import INFEASIBLE, LIU_SHI, MIX
+
+CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_headers_conformance,response_schema_conformance"
+
+
+def test_schemathesis_finds_nothing(tmp_path, receiver):
+    with Stack(concurrency=1, wait_seconds=0.05) as stack:
+        account = stack.tenant()
+        webhook = account.post("/v1/webhooks", json={"url": receiver.url}).json()
+        batch = account.batch(jobs=[LIU_SHI])
+        while account.read(f"batches/{batch['id']}", wait=0.05)["state"] != "finished":
+            pass
+        # With no worker, none of the URLs that are made up is ever reached.
+        stack.workers[0].kill()
+        ids = {
+            "job_id": batch["job_ids"][0],
+            "batch_id": batch["id"],
+            "webhook_id": webhook["id"],
+            "delivery_id": account.read("webhooks/deliveries")["items"][0]["id"],
+        }
+        real = "".join(f'"path.{name}" = "{id}"\n' for name, id in ids.items())
+        (tmp_path / "schemathesis.toml").write_text(
+            f'[[operations]]\nexclude-method = "DELETE"\n[operations.parameters]\n{real}'
+        )
+        command = [
+            Path(sys.executable).with_name("schemathesis"),
+            "run",
+            f"{stack.url}/openapi.json",
+            "--checks",
+            CHECKS,
+        ]
+        settings = ["--seed", "1", "--max-examples", "15", "--phases", "examples,coverage,fuzzing", "--no-color"]
+        done = subprocess.run(
+            [*command, *settings, "--header", f"Authorization: Bearer {account.key}"],
+            cwd=tmp_path,
+            capture_output=True,
+            text=True,
+        )
+        assert done.returncode == 0, done.stdout + done.stderr
+        assert '"status": 500' not in stack.api.log.read_text()
+
+
+def test_every_kind_of_result_is_as_described(account):
+    description = account.get("/openapi.json").json()
+    validator = jsonschema.Draft202012Validator({**description, "$ref": "#/components/schemas/Job"})
+    crisp = model([("max", {"x": 1})], [({"x": 1}, "<=", 2, {"tolerance": 1})])
+    two = crisp | {"objectives": [*crisp["objectives"], {"sense": "min", "terms": {"x": 1}}]}
+    documents = [(two if method == "pareto" else crisp) | {"method": method} for method in METHODS]
+    for document in [*documents, INFEASIBLE, model([("max", {"x": 1})], []), MIX | {"options": {"exact": True}}]:
+        job = account.solve(document)
+        validator.validate(job)
+        assert set(job["result"]) == set(description["components"]["schemas"]["Result"]["properties"])
+        assert set(job) == set(description["components"]["schemas"]["Job"]["properties"])
