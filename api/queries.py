@@ -21,7 +21,8 @@ def _about(description: str, **more: Any) -> dict[str, Any]:
 
 
 def _within_the_limit(seconds: float) -> None:
-    if not 0 <= seconds <= (most := wiring().settings.wait_seconds):
+    most = wiring().settings.wait_seconds
+    if not 0 <= seconds <= most:
         raise ValidationError(f"The wait must lie between 0 and its limit of {most:g} seconds.")
 
 

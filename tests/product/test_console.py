@@ -157,7 +157,8 @@ def test_every_example_in_the_reference_works(page, account, receiver):
     expect(page.locator(".opblock").first).to_be_visible()
     statuses = {}
     for block in page.locator(".opblock").all():
-        route = f"{block.locator('.opblock-summary-method').inner_text()} {block.locator('.opblock-summary-path').get_attribute('data-path')}"
+        path = block.locator(".opblock-summary-path").get_attribute("data-path")
+        route = f"{block.locator('.opblock-summary-method').inner_text()} {path}"
         if route.startswith("DELETE") or route == "GET /metrics":
             continue
         block.locator(".opblock-summary-control").click()

@@ -76,10 +76,11 @@ def test_deep_nesting(account, route):
         ("batches", {"base": MIX, "scenarios": [{}] * 10_001}, "limit of 10,000 jobs"),
         ("jobs?time_limit=3601", MIX, "3,600 s"),
         ("jobs?wait=61", MIX, "limit of 60 seconds"),
+        ("jobs?wait=-1", MIX, "between 0 and"),
         ("jobs?exact=true", sized(101, 1), "100 rows and 200 columns"),
         ("jobs?exact=true", sized(1, 201), "100 rows and 200 columns"),
     ],
-    ids=["batch", "solve time", "wait", "exact rows", "exact columns"],
+    ids=["batch", "solve time", "wait", "negative wait", "exact rows", "exact columns"],
 )
 def test_the_default_limits(account, path, document, words):
     status, detail = refusal(account.post(f"/v1/{path}", json=document))

@@ -2,16 +2,19 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import jsonschema
 
 from benchmarks.stack import Stack
+from services.leases import Leases
 from solver_core.methods.registry import METHODS
 from tests.core.models import model
 from tests.service.samples import INFEASIBLE, LIU_SHI, MIX
 
-CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_headers_conformance,response_schema_conformance"
+PARTS = ("status_code", "content_type", "response_headers", "response_schema")
+CHECKS = ",".join(["not_a_server_error", *(f"{part}_conformance" for part in PARTS)])
 
 
 def test_schemathesis_finds_nothing(tmp_path, receiver):
@@ -29,25 +32,17 @@ def test_schemathesis_finds_nothing(tmp_path, receiver):
             "webhook_id": webhook["id"],
             "delivery_id": account.read("webhooks/deliveries")["items"][0]["id"],
         }
+        Leases(stack.store, replace(stack.settings, lease_seconds=600), "for readiness").heartbeat(False, sweep=False)
         real = "".join(f'"path.{name}" = "{id}"\n' for name, id in ids.items())
-        (tmp_path / "schemathesis.toml").write_text(
-            f'[[operations]]\nexclude-method = "DELETE"\n[operations.parameters]\n{real}'
-        )
+        (tmp_path / "schemathesis.toml").write_text(f"[parameters]\n{real}")
         command = [
-            Path(sys.executable).with_name("schemathesis"),
-            "run",
-            f"{stack.url}/openapi.json",
-            "--checks",
-            CHECKS,
+            *(Path(sys.executable).with_name("schemathesis"), "run", f"{stack.url}/openapi.json", "--checks", CHECKS),
+            *("--seed", "1", "--max-examples", "15", "--phases", "examples,coverage,fuzzing", "--no-color"),
+            *("--header", f"Authorization: Bearer {account.key}"),
         ]
-        settings = ["--seed", "1", "--max-examples", "15", "--phases", "examples,coverage,fuzzing", "--no-color"]
-        done = subprocess.run(
-            [*command, *settings, "--header", f"Authorization: Bearer {account.key}"],
-            cwd=tmp_path,
-            capture_output=True,
-            text=True,
-        )
-        assert done.returncode == 0, done.stdout + done.stderr
+        for deleting in ("--exclude-method", "--include-method"):
+            done = subprocess.run([*command, deleting, "DELETE"], cwd=tmp_path, capture_output=True, text=True)
+            assert done.returncode == 0, done.stdout + done.stderr
         assert '"status": 500' not in stack.api.log.read_text()
 
 

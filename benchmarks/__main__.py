@@ -1,0 +1,55 @@
+"""Measures every row of docs/performance.md, and prints that table."""
+
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before numpy loads
+
+from pathlib import Path
+
+import click
+
+from benchmarks import reading, service, solver
+
+_ON_MODELS = {
+    each.__name__: each
+    for each in (
+        solver.fnlp,
+        solver.fvlp,
+        solver.stratified,
+        solver.verdegay,
+        solver.max_min,
+        solver.simplex,
+        solver.large_simplex,
+        solver.windows,
+    )
+}
+_OTHERS = {
+    each.__name__: each
+    for each in (
+        service.history,
+        service.round_trip,
+        service.batch,
+        service.scenarios,
+        service.scale,
+        reading.reading,
+        reading.startup,
+    )
+}
+
+
+@click.command()
+@click.argument("folder", required=False, type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option("--only", multiple=True, type=click.Choice([*_ON_MODELS, *_OTHERS]), help="May be repeated.")
+def main(folder: Path | None, only: tuple[str, ...]) -> None:
+    """Measure on the MPS files in FOLDER, or else on generated planning models."""
+    names = only or [*_ON_MODELS, *_OTHERS]
+    models = solver.load_models(folder) if _ON_MODELS.keys() & names else []
+    click.echo("| Work | Peer | Target | Measured | Holds |\n| --- | --- | --- | --- | --- |")
+    for name in names:
+        for row in _ON_MODELS[name](models) if name in _ON_MODELS else _OTHERS[name]():
+            holds = "" if row.holds is None else "yes" if row.holds else "**no**"
+            click.echo(f"| {row.work} | {row.peer} | {row.target} | {row.measured} | {holds} |")
+
+
+if __name__ == "__main__":
+    main()
