@@ -8,6 +8,7 @@ setup: .venv/installed
 .venv/installed: pyproject.toml requirements.txt requirements-dev.txt
 	test -x $(BIN)/uv || { $(PYTHON) -m venv .venv && $(BIN)/pip install --quiet --constraint requirements-dev.txt uv; }
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --requirement requirements.txt --editable .
+	$(BIN)/python -m compileall -q fuzzyplex solver_core services api worker
 	touch $@
 
 .venv/installed-dev: .venv/installed

@@ -49,10 +49,9 @@ def _connection(url: str) -> http.client.HTTPConnection:
 @contextmanager
 def _bare(stack: Stack) -> Iterator[tuple[http.client.HTTPConnection, Process]]:
     with socket.create_server(("127.0.0.1", 0)) as listener:
-        web = f"gunicorn --no-control-socket -k gthread --keep-alive 600 -b fd://{listener.fileno()} benchmarks.bare:flask"
-        work = (
-            f"celery -A benchmarks.bare:celery worker -c {_CORES} --without-gossip --without-mingle --without-heartbeat"
-        )
+        bind = f"fd://{listener.fileno()}"
+        web = f"gunicorn --no-control-socket -k gthread --keep-alive 600 -b {bind} benchmarks.bare:flask"
+        work = f"celery -A benchmarks.bare:celery worker -c {_CORES} --without-gossip --without-mingle"
         stack.run("bare-api", [sys.executable, "-m", *web.split()], pass_fds=[listener.fileno()])
         worker = stack.run("bare-worker", [sys.executable, "-m", *work.split()])
         connection = _connection(f"127.0.0.1:{listener.getsockname()[1]}")

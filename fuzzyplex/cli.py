@@ -1,5 +1,6 @@
 """The `fuzzyplex` command. Each module of `fuzzyplex.commands` holds the command of its own name."""
 
+import gc
 import os
 import pkgutil
 from importlib import import_module
@@ -26,6 +27,8 @@ class _LazyGroup(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         # BLAS threads gain nothing on these small blocks, and cost a hundredfold on a busy machine.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        # Reading a model makes millions of objects and no cycles, so frequent collections only cost time.
+        gc.set_threshold(100_000)
         try:
             return super().invoke(ctx)
         except InputError as error:

@@ -3,6 +3,7 @@
 It is a process of its own so that it can be measured, and killed in the middle of any solve.
 """
 
+import gc
 import os
 import resource
 import signal
@@ -121,6 +122,7 @@ def main() -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
     threading.Thread(target=_end_with_the_worker, daemon=True).start()
+    gc.set_threshold(100_000)  # reading a model makes millions of objects and no cycles
     connection = Connection(int(sys.argv[1]))
     with suppress(EOFError, ConnectionError):
         settings: Settings = connection.recv()

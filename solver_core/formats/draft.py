@@ -65,8 +65,10 @@ class Draft:
         return column
 
     def columns_for(self, names: Mapping[str, Any]) -> list[int]:
-        known = self.columns
-        return [known[name] if name in known else self._column_of_term(name) for name in names]
+        try:
+            return list(map(self.columns.__getitem__, names))
+        except KeyError:
+            return list(map(self._column_of_term, names))
 
     def set_bound(self, column: int, side: str, value: Number) -> None:
         """The later of two bounds on one side holds."""

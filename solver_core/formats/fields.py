@@ -1,6 +1,6 @@
 """marshmallow fields for a model's names and numbers, quick in bulk, and marshmallow's messages as Faults."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextvars import ContextVar
 from functools import cached_property
 from itertools import islice
@@ -231,9 +231,13 @@ def _each(pairs: Iterable[tuple[Any, Any]], read: Callable[[Any, Any], Any]) -> 
         raise ValidationError(errors)
 
 
-def _are_ordinary(values: Iterable[Any]) -> bool:
+def _are_ordinary(values: Collection[Any]) -> bool:
     """Whether all are plain numbers of a size that any place in a model takes."""
-    return all(type(value) in _PLAIN_TYPES and (TINY < abs(value) < HUGE or not value) for value in values)
+    if not _PLAIN_TYPES.issuperset(map(type, values)):
+        return False
+    sizes = list(map(abs, filter(None, values)))
+    # A NaN can hide from max and min, but not from a sum.
+    return not sizes or (max(sizes) < HUGE and min(sizes) > TINY and sum(sizes) > 0)
 
 
 def _value(given: Any, numerals: Numerals) -> Value:

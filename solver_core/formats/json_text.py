@@ -20,6 +20,7 @@ from solver_core.limits import DEFAULT_LIMITS, Limits
 
 _ESCAPED_SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
+_SHAPES = bytes.maketrans(b"123456789E", b"000000000e")
 _LONGEST_INTEGER = 18  # digits that fit in 64 bits
 _LONGEST_KEY_SHOWN = 1000
 _HINTS = {
@@ -44,11 +45,12 @@ class _Parser:
         self.flawed = False
 
     def parse(self, text: str) -> Any:
+        is_plain = not self.exact and not _may_hold_extreme_numbers(text)
         return json.loads(
             text,
             object_pairs_hook=self._object,
-            parse_float=self._decimal,
-            parse_int=self._integer,
+            parse_float=None if is_plain else self._decimal,
+            parse_int=None if is_plain else self._integer,
             parse_constant=lambda word: self._flaw(f"{word} is not a number that JSON allows."),
         )
 
@@ -108,6 +110,12 @@ def _explained(error: json.JSONDecodeError) -> str:
         return "It ends too early: the text is cut short, or a bracket or quote is not closed."
     hints = (hint for sign, hint in _HINTS.items() if re.compile(sign).match(error.doc, error.pos))
     return next(hints, f"{error.msg.removesuffix(' at')}.")
+
+
+def _may_hold_extreme_numbers(text: str) -> bool:
+    """Looking at each number takes as long as all the rest of parsing."""
+    shapes = text.encode(errors="replace").translate(_SHAPES, b"+-")
+    return b"0e000" in shapes or b"0" * (_LONGEST_INTEGER + 1) in shapes
 
 
 def _is_deeper(text: str, most: int) -> bool:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from math import inf
 from typing import Any
@@ -22,6 +23,7 @@ OBJECTIVE_SETTINGS = ("priority", "weight", "slip", "best", "worst")
 
 _STATEMENTS = ("Notation", "Method", "Name", "Option")
 _SECTION_WORDS = ("Maximize", "Minimize", "Subject To", "Bounds", "General", "Binary", "End")
+_NAME_COMMENT = re.compile(r"^\\ ?Problem name:(.*)", re.MULTILINE)
 _STATEMENT = re.compile(r"([^\s:=]*+)[ \t]*+[:=]?+[ \t]*+([^\n]*+)")
 _OBJECTIVE_SETTING = re.compile(rf"(?i)[\s,]*+({'|'.join(OBJECTIVE_SETTINGS)})[ \t]*+=")
 _UNKNOWN_SETTING = re.compile(r"[ \t]*+(\w++)[ \t]*+=[ \t]*+[\d.]++[ \t]*+(?:\w++=|\n\s*+[^\s:]++:)")
@@ -37,6 +39,9 @@ _UNSUPPORTED = {
 
 
 def read_lp(text: str, draft: Draft, notation_is_given: bool) -> Draft:
+    if named := _NAME_COMMENT.search(text, 0, 2000):
+        with suppress(Refusal):  # a comment cannot be at fault
+            draft.settings["name"] = checked_name(named[1].strip())
     return _Reader(with_plain_signs(without_comments(text)), draft, notation_is_given).read()
 
 

@@ -21,6 +21,13 @@ _NAME = rf"{QUOTED}|{BARE_NAME}"
 _NUMBER = rf"{DECIMAL}(?:[ \t]*+/[ \t]*+{DECIMAL})?+|(?:{INFINITY})(?![^{_NOT_IN_NAME}]|[(\[])|\([^()]*+\)"
 
 _TERM = re.compile(rf"(\s*+)([+-][\s+-]*+)?+(?:({_NUMBER})(\s*+\*?+\s*+))?+({_NAME})?+")
+# Terms as programs write them, with nothing in them to doubt. They are most of any large file, and are read in bulk.
+_PLAIN_TERMS = re.compile(
+    r"(?:\s++[+-] ?+(?:(?:[1-9][0-9]{0,30}+(?:\.[0-9]*+)?+|0\.[0-9]{1,30}+)(?:e[+-]?+[0-9]{1,2}+)?+ )?+"
+    r"(?![iI][nN][fF]|[nN][aA][nN])[A-Za-z_][\w.#]*+(?:\([\w,]++\)|\[[\w,]++\])?+(?=[ \n])(?! *+:)){4,}+",
+    re.ASCII,
+)
+_PLAIN_TERM = re.compile(r"([+-]) ?+(?:([0-9]\S*+) )?+(\S++)")
 _VARIABLE = re.compile(rf"\s*+({_NAME})")
 _OPERATOR = re.compile(r"\s*+(<=?+(?!>)|=<|>=?+|=>|==?+)")
 _SIGNED_NUMBER = re.compile(rf"\s*+([+-]?+)\s*+({_NUMBER})")
@@ -109,7 +116,13 @@ class Scanner:
         """On a right side, a number at a line's end is a constant, and so is one before a label or `stop`."""
         total, text, end, names = Sum(), self.text, self.end, self._names
         terms = total.terms
+        may_be_plain = not is_right_side and not self.numerals.exact
         while True:
+            if may_be_plain and (run := self.take(_PLAIN_TERMS)):
+                total.is_empty = False
+                for sign, size, name in _PLAIN_TERM.findall(run[0]):
+                    value: Value = float(sign + (size or "1"))
+                    terms[name] = added(terms[name], value) if name in terms else value
             found = _TERM.match(text, self.at, end)
             assert found
             gap, signs, numeral, join, name = found.groups()

@@ -53,6 +53,7 @@ def read_mps(text: str, new_draft: Callable[[], Draft]) -> Draft:
 class _Reader:
     def __init__(self, draft: Draft, fixed: bool) -> None:
         self.draft, self.fixed = draft, fixed
+        self.needs_care = fixed or draft.numerals.exact
         self.line, self.line_number = "", 0
         self.sense: Literal["max", "min"] | None = None
         self.comment_says_max = False
@@ -83,6 +84,8 @@ class _Reader:
         for self.line_number, self.line in enumerate(lines_of(text), 1):
             line = self.line
             words = line.split()
+            if section == "COLUMNS" and len(words) == 3 and words[0] == self.column_name and self._plain_entry(*words):
+                continue
             if not words or (words[0][0] == "*" and (line[0] == "*" or words[0] == "*")):
                 self.comment_says_max |= bool(_SENSE_COMMENT.match(line))
             elif (len(words) == 1 or line[0] != " " or section in (None, "NAME")) and (
@@ -135,6 +138,21 @@ class _Reader:
             self.free_rows[name] = DraftObjective(checked_name(name), "min")
         else:
             self.draft.add_row(name, _ROW_KINDS[kind])
+
+    def _plain_entry(self, _: str, row_name: str, numeral: str) -> bool:
+        """The short way for most lines of a large file: a further, ordinary entry of the column at hand."""
+        draft = self.draft
+        try:
+            row, value = draft.rows[row_name], float(numeral)
+        except (KeyError, ValueError):
+            return False
+        if self.needs_care or row_name in self.rows_in_column or not TINY < abs(value) < HUGE:
+            return False
+        self.rows_in_column.add(row_name)
+        draft.entry_rows.append(row)
+        draft.entry_columns.append(self.column)
+        draft.coefficients.append(value)
+        return True
 
     def _entries(self, fields: list[str]) -> None:
         if len(fields) > 2 and "'MARKER'" in (fields[1].upper(), fields[2]):

@@ -1,13 +1,10 @@
 """A result document as text for a person: the plan first, then what it risks, then its proof."""
 
-import io
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
+from rich.cells import cell_len
 
 _MOST_LINES = 25
 _PROSE_WIDTH = 100
@@ -56,16 +53,17 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]], most_lines: int 
     listed = list(rows)
     shown = listed[:most_lines]
     kept = [at for at in range(len(header)) if at == 0 or any(row[at] is not None for row in shown)]
-    grid = Table(box=None, pad_edge=False)
-    for at in kept:
-        grid.add_column(Text(printable(header[at])), justify="right" if at else "left")
-    for row in shown:
-        grid.add_row(*(Text(printable(figure(row[at]))) for at in kept))
-    text = io.StringIO()
-    Console(file=text, width=100_000, color_system=None, force_jupyter=False).print(grid)
-    lines = [line.rstrip() for line in text.getvalue().splitlines()]
+    # Laid out here, because loading rich's own tables would be a tenth of a small model's whole run.
+    columns = [_aligned([printable(figure(row[at])) for row in (header, *shown)], to_right=at > 0) for at in kept]
+    lines = ["  ".join(cells).rstrip() for cells in zip(*columns, strict=True)]
     more = [f"… and {len(listed) - len(shown):,} more in the JSON result"] if len(shown) < len(listed) else []
     return "\n".join([*lines, *more])
+
+
+def _aligned(cells: list[str], to_right: bool) -> list[str]:
+    width = max(map(cell_len, cells))
+    gaps = (" " * (width - cell_len(cell)) for cell in cells)
+    return [gap + cell if to_right else cell + gap for gap, cell in zip(gaps, cells, strict=True)]
 
 
 def _heading(result: Mapping[str, Any]) -> str:

@@ -112,8 +112,9 @@ def _lp_lines(document: dict[str, Any]) -> Iterator[str]:
     if variables and _mentioned([*objectives, *rows]) != list(variables):
         objectives[0]["terms"] = dict.fromkeys(variables, 0) | objectives[0]["terms"]
     names = {name: _lp_name(name) for name in _mentioned([*objectives, *rows])}
-    if "name" in document:
-        yield f"Name {_json(document['name'])}"
+    if name := document.get("name"):
+        # As CPLEX's comment where that can hold it, so that other solvers can read a crisp model.
+        yield f"\\Problem name: {name}" if name == name.strip() else f"Name {_json(name)}"
     if "method" in document:
         yield f"Method {_lp_name(document['method'])}"
     yield from (f"Option {name}={_json(value)}" for name, value in document.get("options", {}).items())

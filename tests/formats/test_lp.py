@@ -83,6 +83,13 @@ def test_names_that_tools_and_people_use(name):
     ]
 
 
+def test_a_long_sum_is_read_in_bulk_as_it_is_term_by_term():
+    terms = "+ 2.5 a - b +3 c(1,2) - 1e-3 a + 0.0 d[1] + e_1 + 4 inflow - 0.25 f#2 + 7 + 2 g - h + i + j + 1/2 k"
+    assert rows_of(f"r: {terms} <= 1") == rows_of(f"r: {terms.replace(' ', '  ')} <= 1")
+    assert rows_of(f"r: {terms} <= 1")[0][0]["a"] == 2.499
+    assert "NaN" in fault_in(lp("r: + a + b + c + d + 2 nan <= 1")).detail
+
+
 def test_bounds_and_integers():
     rest = "bounds\n a free\n -inf <= b <= -1\n c = 2\n d >= -Infinity\n 1 <= e\n g >= 1\ngeneral\n e\nbinaries\n f g"
     assert read(lp("a+b+c+d+e+f+g <= 1", "a", rest))["variables"] == {

@@ -44,7 +44,12 @@ def test_however_it_was_saved(kind, way):
 
 @pytest.mark.parametrize(
     ("data", "words"),
-    [(b"", "empty"), (gzip.compress(b"max" * 99)[:-9], "cut short"), (b"PK\x03\x04", "zip"), (b"max\0\0\0\0", "NUL")],
+    [
+        (b"", "empty"),
+        (gzip.compress(b"max" * 99, mtime=0)[:-9], "cut short"),
+        (b"PK\x03\x04", "zip"),
+        (b"max\0\0\0\0", "NUL"),
+    ],
 )
 def test_what_is_no_model(data, words):
     assert words in fault_in(data).detail
