@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from statistics import median
 
 REPEATS = 5
+_LONGEST_SECONDS = 30
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,8 @@ def seconds(work: Callable[[], object]) -> float:
 def medians(works: Sequence[Callable[[], object]], repeats: int = REPEATS, patience_seconds: float = 10) -> list[float]:
     """The works take turns, so that a change in the machine's load falls on all alike. Slow ones get fewer turns."""
     rounds: list[list[float]] = []
-    while len(rounds) < repeats and (len(rounds) < 3 or sum(map(sum, rounds)) < patience_seconds):
+    while len(rounds) < repeats and sum(map(sum, rounds)) < (
+        patience_seconds if len(rounds) >= 3 else _LONGEST_SECONDS
+    ):
         rounds.append([seconds(work) for work in works])
     return [median(times) for times in zip(*rounds, strict=True)]

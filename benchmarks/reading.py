@@ -26,7 +26,7 @@ if sys.argv[2] == "highs":
 else:
     from fuzzyplex import load as read
 before, began = peak(), time.perf_counter()
-read(sys.argv[1])
+assert "Error" not in str(read(sys.argv[1]))
 print([time.perf_counter() - began, peak() - before, peak()])
 """
 

@@ -172,13 +172,8 @@ def max_min(models: list[Model]) -> Iterator[Row]:
         return _against_the_same_lps_cold(_solver(_with_three_objectives(model, ranked=False), "max_min"))
 
     ratio, covered = _ratios(_slow(models), works)
-    yield Row(
-        "`max_min`, three objectives",
-        "The same LPs cold",
-        "2 times faster",
-        f"{1 / ratio:.1f} times faster ({covered})",
-        ratio <= 1 / 2,
-    )
+    measured = f"{1 / ratio:.1f} times faster ({covered})"
+    yield Row("`max_min`, three objectives", "The same LPs cold", "2 times faster", measured, ratio <= 1 / 2)
 
 
 def simplex(models: list[Model]) -> Iterator[Row]:

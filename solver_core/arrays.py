@@ -4,6 +4,7 @@ An exact array has dtype `object` and holds `Fraction`s. Its only floats are the
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from math import inf, isfinite
@@ -51,13 +52,27 @@ def sum_by(groups: Array, values: Array, size: int) -> Array:
     return sums
 
 
-class NamedValues(dict[str, Any]):
-    """Names with numbers that are plain already, and too many to look through again."""
-
-
 def named(names: Sequence[str], values: Array) -> dict[str, Any]:
     """Any values past the last name belong to a method's own columns, and are left out."""
-    return NamedValues(zip(names, plain(values[: len(names)]), strict=True))
+    return dict(zip(names, plain(values[: len(names)]), strict=True))
+
+
+class Namer:
+    """`named` for many plans of one problem, in a form that `plain` need not look through again."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self._names, self._zeros = np.array(names, dtype=object), dict.fromkeys(names, 0.0)
+
+    def __call__(self, values: Array) -> "_Named":
+        # Most of a vertex is zeros, and copying a dict is far quicker than building one.
+        used, plan = np.flatnonzero(values[: len(self._names)]), self._zeros.copy()
+        plan.update(zip(self._names[used].tolist(), plain(values[used]), strict=True))
+        return _Named(plan)
+
+
+@dataclass(frozen=True)
+class _Named:
+    plan: dict[str, Any]
 
 
 def plain(value: Any) -> Any:
@@ -69,8 +84,8 @@ def plain(value: Any) -> Any:
         return float(value) + 0.0 if isfinite(value) else None
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
-    if isinstance(value, NamedValues):
-        return dict(value)
+    if isinstance(value, _Named):
+        return value.plan
     if isinstance(value, dict):
         return {key: plain(item) for key, item in value.items()}
     return value

@@ -30,6 +30,8 @@ def rank(points: Array, weights: Sequence[Fraction]) -> Array:
     """The weighted mean of the points, taken from the core so that a crisp number keeps its every digit."""
     low, _, core_high, high = weights if is_exact(points) else map(float, weights)
     core = points[..., 1]
+    if points.ndim > 1 and not has_spread(points).any():
+        return core.copy()
     return core + (low * (points[..., 0] - core) + high * (points[..., 3] - core) + core_high * (points[..., 2] - core))
 
 

@@ -35,10 +35,10 @@ class Matrix:
         return self.rows, self.columns, self.values
 
     def dot(self, x: Array) -> Array:
-        return sum_by(self.rows, self.values * x[self.columns], self.shape[0])
+        return self._by_row(np.add, self.values * x[self._column_places])
 
     def transposed_dot(self, y: Array) -> Array:
-        return sum_by(self.columns, self.values * y[self.rows], self.shape[1])
+        return sum_by(self._column_places, self.values * y.repeat(self._row_lengths), self.shape[1])
 
     def select(self, rows: Array, columns: Array) -> "Matrix":
         """The given distinct rows and columns, in the given order."""
@@ -59,13 +59,25 @@ class Matrix:
 
     @cached_property
     def largest_in_row(self) -> Array:
-        largest = full(self.shape[0], 0, is_exact(self.values))
-        np.maximum.at(largest, self.rows, self.magnitudes.values)
-        return largest
+        return self._by_row(np.maximum, self.magnitudes.values)
 
     @cached_property
     def row_starts(self) -> Array:
-        return np.searchsorted(self.rows, np.arange(self.shape[0] + 1)).astype(np.int32)
+        return self.rows.searchsorted(np.arange(self.shape[0] + 1, dtype=self.rows.dtype)).astype(np.int32)
+
+    @cached_property
+    def _row_lengths(self) -> Array:
+        return (self.row_starts[1:] - self.row_starts[:-1]).astype(np.intp)
+
+    @cached_property
+    def _column_places(self) -> Array:
+        """numpy converts any narrower index on every use."""
+        return self.columns.astype(np.intp)
+
+    def _by_row(self, combine: np.ufunc, terms: Array) -> Array:
+        totals, filled = full(self.shape[0], 0, is_exact(terms)), self._row_lengths.nonzero()[0]
+        totals[filled] = combine.reduceat(terms, self.row_starts[filled])
+        return totals
 
     @cached_property
     def csr(self) -> Any:

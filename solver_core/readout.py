@@ -22,8 +22,8 @@ def read_answer(run: Run, answer: Answer) -> dict[str, Any]:
     if answer.pareto_optimal is False:
         run.warn("dominated", "Another plan is at least as good on every objective, and better on one.")
     return {
-        "plan": dict(named(problem.variables, plan)),
-        "fuzzy_plan": None if answer.fuzzy_plan is None else dict(named(problem.variables, answer.fuzzy_plan)),
+        "plan": named(problem.variables, plan),
+        "fuzzy_plan": None if answer.fuzzy_plan is None else named(problem.variables, answer.fuzzy_plan),
         "objectives": describe_objectives(run, values, fuzzy_values, answer.satisfactions),
         "constraints": _describe_rows(run, plan, _duals_by_owner(run, priced)),
         "satisfaction": plain(answer.satisfaction),
@@ -40,7 +40,7 @@ def read_incumbent(run: Run, plan: Array, residuals: Residuals) -> dict[str, Any
         [each.fuzzy_value(plan) for each in run.criteria],
     )
     return {
-        "plan": dict(named(run.problem.variables, plan)),
+        "plan": named(run.problem.variables, plan),
         "objectives": describe_objectives(run, values, fuzzy_values),
         "constraints": _describe_rows(run, plan, None),
         "certificate": describe_residuals(residuals),

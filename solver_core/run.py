@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from solver_core import fuzzy
-from solver_core.arrays import Array, Number, numbers, to_fraction
+from solver_core.arrays import Array, Namer, Number, numbers, to_fraction
 from solver_core.engines.interface import Basis, Engine, LinearProgram, Outcome
 from solver_core.errors import Notice
 from solver_core.history.log import Arithmetic, Stage
@@ -20,7 +20,7 @@ from solver_core.proof.residuals import residuals_of
 from solver_core.region import Criterion, Region
 from solver_core.solution import NoOptimumError, Solution
 
-# The final basis of each LP that began cold, by its stage's name.
+# The final basis of each LP, by its stage's name.
 WarmStart: TypeAlias = Mapping[str, Basis]
 
 _LARGEST_COST = 1e9
@@ -44,7 +44,8 @@ class Run:
         self.bases: dict[str, Basis] = {}
         self.arithmetic: Arithmetic = "basis"
         self._engine = engine
-        self._warm_start = warm_start or {}
+        # What a paper reports can depend on its path from the slack basis.
+        self._warm_start = {} if options.as_published else warm_start or {}
         self._weights = options.weights
 
     @cached_property
@@ -63,6 +64,11 @@ class Run:
     @cached_property
     def objective_weights(self) -> list[Number]:
         return [self.number(1 if each.weight is None else each.weight) for each in self.problem.objectives]
+
+    @cached_property
+    def name_plan(self) -> Namer:
+        """For a plan among a method's details."""
+        return Namer(self.problem.variables)
 
     def rank(self, points: Array) -> Array:
         return fuzzy.rank(points, self._weights)
@@ -94,11 +100,12 @@ class Run:
         name, criterion = stage or criterion.name, criterion.widened(len(region.columns))
         described = Stage(name, region, levels or [criterion], self.arithmetic, len(self.recording.log), None)
         recorder = StageRecorder(self.recording, described, criterion.sign / _scale(criterion), same_tableau)
-        basis = start.basis if start else self._warm_start.get(name)
-        if not start and basis and (len(basis.basic), len(basis.at_upper) - len(basis.basic)) != region.matrix.shape:
-            basis = None
+        # Where a like problem has solved this very LP, its answer is nearer than the last LP's.
+        basis = None if same_tableau else self._warm_start.get(name)
+        if not basis or (len(basis.basic), len(basis.at_upper) - len(basis.basic)) != region.matrix.shape:
+            basis = start.basis if start else None
         solution = self._solve(region, criterion, basis, recorder)
-        if not start and solution.basis:
+        if solution.basis:
             self.bases.setdefault(name, solution.basis)
         return solution
 

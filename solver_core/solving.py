@@ -100,7 +100,7 @@ def _explain(run: Run, method: Method, stop: NoOptimumError) -> dict[str, Any]:
         conflict, relaxation = explain_infeasibility(run, stop.region, stop.criterion)
         return {"conflict": conflict, "relaxation": relaxation, "details": {"stage": stop.criterion.name}}
     if stop.status == "unbounded":
-        ray = dict(find_ray(run, stop.region, stop.criterion))
+        ray = find_ray(run, stop.region, stop.criterion)
         return {"ray": ray, "details": {"stage": stop.criterion.name}}
     if stop.x is None or stop.residuals is None:
         return {}

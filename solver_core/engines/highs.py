@@ -124,14 +124,15 @@ class HighsEngine:
         highs, before = self._highs, self._iterations
         # HiGHS's clock runs on through every solve of one instance.
         highs.setOptionValue("time_limit", highs.getRunTime() + max(deadline - time.monotonic(), 0.0))
-        highs.clearCallbacks()
-        if recorder:
+        if recorder and recorder.is_watched:
             highs.cbSimplexInterrupt += lambda event: recorder.count(before + event.data_out.simplex_iteration_count)
             highs.cbMipInterrupt += lambda event: recorder.count(before)
         if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == _MODEL.kNotset:
             # The host program has run HiGHS on several threads, and that scheduler must be shared.
             highs.setOptionValue("threads", 0)
             highs.run()
+        if recorder and recorder.is_watched:
+            highs.clearCallbacks()
         self._iterations += max(highs.getInfoValue("simplex_iteration_count")[1], 0)
         return highs.getModelStatus()
 
@@ -153,10 +154,10 @@ class HighsEngine:
         if outcome.status != "optimal":
             return outcome
         solution = self._highs.getSolution()
-        x = np.array(solution.col_value)
-        values = np.concatenate([x, np.array(solution.row_value) / self._row_scale])
+        x = _array(solution.col_value)
+        values = np.concatenate([x, lp.matrix.dot(x)])
         self._basis = Basis(self._basic_variables(lp), lp.all_upper - values < values - lp.all_lower)
-        return replace(outcome, x=x, duals=np.array(solution.row_dual) * self._row_scale, basis=self._basis)
+        return replace(outcome, x=x, duals=_array(solution.row_dual) * self._row_scale, basis=self._basis)
 
     def _basic_variables(self, lp: LinearProgram) -> Array:
         # A program with no entries is solved with no factorisation, which getBasicVariables needs.
@@ -177,6 +178,10 @@ class HighsEngine:
         fixed = HighsEngine(self._iteration_limit, self._careful).solve(lp.with_integers_at(x), None, deadline, None)
         status = "numerical_trouble" if fixed.status in ("infeasible", "unbounded") else fixed.status
         return replace(outcome, status=status, x=x if fixed.x is None else fixed.x, duals=fixed.duals)
+
+
+def _array(values: list[float]) -> Array:
+    return np.fromiter(values, float, len(values))
 
 
 def _changed(differs: Array) -> Array:

@@ -92,6 +92,8 @@ class Recorder(Protocol):
     Phase 1 is the search for a feasible vertex, and phase 2 for the best one.
     """
 
+    is_watched: bool  # whether `count` is of any use
+
     def start(self, basis: Basis, phase: int, objective: float) -> None:
         """The own simplex begins at this basis. The recorder keeps it, so it must not change afterwards."""
 

@@ -22,16 +22,16 @@ class Recording:
         self.log = MemoryLog()
         self.history = History(self.log)
         self.iterations = 0
-        self._watcher = watcher
+        self.watcher = watcher
         self._next_report = time.monotonic() + _SECONDS_BETWEEN_REPORTS
 
     def report(self, stage: str, iterations: int) -> None:
-        if self._watcher is None or time.monotonic() < self._next_report:
+        if self.watcher is None or time.monotonic() < self._next_report:
             return
         steps = self.log.all_steps
         objective = plain(steps[-1].objective) if steps else None
         progress = {"stage": stage, "iterations": iterations, "steps": len(steps), "objective": objective}
-        self._watcher(progress, self.history.unsent_pieces())
+        self.watcher(progress, self.history.unsent_pieces())
         self._next_report = time.monotonic() + _SECONDS_BETWEEN_REPORTS
 
 
@@ -43,6 +43,7 @@ class StageRecorder:
         self._steps = recording.log.all_steps
         self._number = len(recording.log.all_stages)
         self._started = False
+        self.is_watched = recording.watcher is not None
 
     def start(self, basis: Basis, phase: int, objective: float) -> None:
         self._started = True

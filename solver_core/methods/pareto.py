@@ -14,7 +14,7 @@ import numpy as np
 from marshmallow import fields
 from marshmallow.validate import Range
 
-from solver_core.arrays import Array, named
+from solver_core.arrays import Array
 from solver_core.methods import max_min
 from solver_core.methods.method import Answer, Method
 from solver_core.methods.priorities import refine
@@ -44,8 +44,7 @@ def _solve(run: Run) -> Answer:
         front = _sampled_points(run, corners, min(asked or _USUAL_POINTS, room))
     front.sort(key=lambda point: _losses(run, point).tolist())
     entries = [
-        {"values": [each.value(point.x) for each in run.criteria], "plan": named(run.problem.variables, point.x)}
-        for point in front
+        {"values": [each.value(point.x) for each in run.criteria], "plan": run.name_plan(point.x)} for point in front
     ]
     return replace(answer, details={**answer.details, "front": entries})
 

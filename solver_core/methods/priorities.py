@@ -64,13 +64,6 @@ def optimise_feasible(
         raise
 
 
-def in_turn(run: Run, region: Region, criteria: Sequence[Criterion], stage: str, start: Solution | None) -> Solution:
-    solution = run.optimise(region, criteria[0], f"{stage}: {criteria[0].name}", start)
-    for criterion in criteria[1:]:
-        solution = refine(run, solution, criterion, f"{stage}: {criterion.name}")
-    return solution
-
-
 def break_ties(run: Run, solution: Solution, criteria: Sequence[Criterion]) -> tuple[Solution, bool]:
     """Improve each criterion in turn at no cost to the rest. Also says whether all of them had a best value."""
     bounded = True

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver_core.arrays import Array, Number
 from solver_core.methods.method import Answer
-from solver_core.methods.priorities import break_ties, in_turn, refine
+from solver_core.methods.priorities import break_ties, refine
 from solver_core.methods.soft_rows import held_to, highest_degree, widest, with_degree
 from solver_core.proof.dominance import is_pareto_optimal
 from solver_core.region import Criterion, Region, weighted_sum
@@ -38,6 +38,7 @@ class Extremes:
     def __init__(self, run: Run) -> None:
         self._run = run
         self._loosest = held_to(run, 0)
+        self._bests: dict[Criterion, Solution] = {}
         self._payoff_table: list[Solution] = []
         self.last: Solution | None = None
 
@@ -76,12 +77,17 @@ class Extremes:
 
     def _fill_payoff_table(self, region: Region) -> None:
         for first in self._run.criteria:
-            order = [first, *(other for other in self._run.criteria if other is not first)]
-            self.last = in_turn(self._run, region, order, f"payoff for {first.name}", self.last)
+            stage, best = f"payoff for {first.name}", self._bests.get(first)
+            if best is None or best.region is not region:
+                best = self._run.optimise(region, first, stage, best or self.last)
+            self.last = best
+            for other in (other for other in self._run.criteria if other is not first):
+                self.last = refine(self._run, self.last, other, f"{stage}: {other.name}")
             self._payoff_table.append(self.last)
 
     def _best(self, criterion: Criterion) -> Number:
         self.last = self._run.optimise(self._loosest, criterion, f"best {criterion.name}", self.last)
+        self._bests[criterion] = self.last
         return self.last.value
 
     def _worst_feasible(self, criterion: Criterion) -> Number:

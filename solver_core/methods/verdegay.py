@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from marshmallow import fields
 
-from solver_core.arrays import Number, named
+from solver_core.arrays import Number
 from solver_core.methods.levels import LEVELS
 from solver_core.methods.method import Answer, Method
 from solver_core.methods.priorities import optimise_feasible
@@ -72,7 +72,7 @@ def _point(run: Run, level: Number, solution: Solution) -> _Point:
 def _describe(run: Run, level: Number, point: _Point | None) -> dict[str, Any]:
     if point is None:
         return {"level": level, "status": "infeasible", "value": None, "plan": None}
-    plan = named(run.problem.variables, point.solution.x)
+    plan = run.name_plan(point.solution.x)
     return {"level": level, "status": "optimal", "value": point.solution.value, "plan": plan}
 
 

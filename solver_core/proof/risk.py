@@ -12,7 +12,7 @@ from solver_core.tolerances import CERTIFIED, ROUNDING
 
 def row_risks(problem: Problem, region: Region, plan: Array) -> tuple[Array, Array]:
     """Each row's possibility and necessity. A row with two sides takes the lesser of theirs."""
-    excess = _activities(problem, plan) + fuzzy.negated(problem.rhs)
+    excess = _activities(problem, region, plan) + fuzzy.negated(problem.rhs)
     below, above = row_bounds(problem.senses, 0 * region.rhs, problem.ranges)
     if problem.exact:
         rounding = 0 * region.rhs
@@ -24,11 +24,10 @@ def row_risks(problem: Problem, region: Region, plan: Array) -> tuple[Array, Arr
     return np.minimum(upper_side[0], lower_side[0]), np.minimum(upper_side[1], lower_side[1])
 
 
-def _activities(problem: Problem, plan: Array) -> Array:
-    factors, rows = plan[problem.entry_columns], len(problem.constraints)
+def _activities(problem: Problem, region: Region, plan: Array) -> Array:
     if not fuzzy.has_spread(problem.coefficients).any():
-        return fuzzy.crisp(sum_by(problem.entry_rows, problem.coefficients[:, 0] * factors, rows))
-    terms = fuzzy.scaled(problem.coefficients, factors)
+        return fuzzy.crisp(region.matrix.dot(plan))
+    terms, rows = fuzzy.scaled(problem.coefficients, plan[problem.entry_columns]), len(problem.constraints)
     return np.stack([sum_by(problem.entry_rows, terms[:, point], rows) for point in range(4)], axis=-1)
 
 
