@@ -1,0 +1,79 @@
+"""The manual is run: its `sh` and `python` blocks, against the lines in the `text` block after each, and its models."""
+
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import fuzzyplex
+from fuzzyplex import cli
+from services.settings import VARIABLES, Settings
+from solver_core.methods.registry import METHODS, option_fields
+from tests.product.commands import ROOT
+from tests.service.samples import MIX
+
+PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+BLOCK = re.compile(r"^```(\w+)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.MULTILINE | re.DOTALL)
+
+
+def text_of(page):
+    return PAGES[page].read_text()
+
+
+@pytest.mark.parametrize("page", [name for name in PAGES if BLOCK.search(text_of(name))])
+def test_the_examples_do_what_they_show(stack, account, tmp_path, page):
+    if "curl --" in text_of(page) and not shutil.which("curl"):
+        pytest.skip("curl is not installed")
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    (tmp_path / ".venv").symlink_to(sys.prefix)
+    path = f"{Path(sys.executable).parent}:{stack.environment['PATH']}"
+    environment = stack.environment | {"FUZZYPLEX_URL": stack.url, "FUZZYPLEX_API_KEY": account.key, "PATH": path}
+    for language, code, shown in BLOCK.findall(text_of(page)):
+        if language in ("json", "lp"):
+            assert fuzzyplex.solve(code.encode()).status == "optimal"
+        elif language in ("sh", "python"):
+            command = ["bash", "-ec", code] if language == "sh" else [sys.executable, "-c", code]
+            done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+            assert done.returncode == 0, code + done.stderr
+            assert [line for line in shown.splitlines() if line not in done.stdout] == [], done.stdout
+
+
+def test_the_method_that_the_architecture_shows_needs_only_its_registry_entry(monkeypatch):
+    module = {}
+    exec(BLOCK.search(text_of("architecture.md"))[2], module)
+    monkeypatch.setitem(METHODS, "cautious", module["METHOD"])
+    result = fuzzyplex.solve(MIX, "cautious")
+    assert (result.status, result.objectives[0]["fuzzy"][0]) == ("optimal", pytest.approx(1263.28125))
+
+
+def test_links_lead_somewhere():
+    for path in PAGES.values():
+        for target in re.findall(r"\]\((?!http)([^)#]+)", path.read_text()):
+            assert (path.parent / target).exists(), (path.name, target)
+    assert all(f"docs/{name}" in text_of("README.md") for name in PAGES if name != "README.md")
+
+
+def test_nothing_public_is_left_out(account):
+    routes = [
+        f"`{method.upper()} {re.sub(r'{[a-z]+_id}', '{id}', path)}`"
+        for path, operations in account.get("/openapi.json").json()["paths"].items()
+        for method in operations.keys() - {"parameters"}
+    ]
+    wanted = {
+        "api.md": routes,
+        "methods.md": [f"`{name}`" for name in [*METHODS, *option_fields()]],
+        "choosing.md": [f"`{name}`" for name in METHODS],
+        "results.md": [f"`{name}`" for name in fuzzyplex.solve(MIX).to_dict()],
+        "commands.md": [f"`fuzzyplex {name}" for name in cli.main.list_commands(None)],
+        "settings.md": [f"`{name}`" for name in VARIABLES],
+    }
+    assert [(page, name) for page, names in wanted.items() for name in names if name not in text_of(page)] == []
+
+
+def test_the_defaults_in_the_settings_are_the_real_ones():
+    stated = dict(re.findall(r"^\| `(FUZZYPLEX_\w+)` \| `(\S+)` \|", text_of("settings.md"), re.MULTILINE))
+    assert len(stated) > 25
+    assert Settings.from_environment(stated) == Settings()
