@@ -1,7 +1,7 @@
 """What routes read from a request: its body, its query and its idempotency key."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 from flask import g, request
 from marshmallow import RAISE, Schema, ValidationError
@@ -17,6 +17,7 @@ from solver_core.formats.text import decompressed
 
 _LONGEST_IDEMPOTENCY_KEY = 255
 _BLOCK = 2**20
+T = TypeVar("T")
 
 
 class QueryParser(FlaskParser):
@@ -38,7 +39,18 @@ def bearer_token() -> str:
     return token.strip() if scheme.lower() == "bearer" else ""
 
 
-def body() -> bytes:
+def with_body(read: Callable[[bytes], T]) -> T:
+    """Large bodies take turns, since reading one needs many times its size in memory, and threads gain it no speed."""
+    sent, most = _body(), wiring().settings.limits.body_bytes
+    try:
+        small = decompressed(sent, min(most, _BLOCK))
+    except TooLargeError:
+        with wiring().large_reads:
+            return read(decompressed(sent, most))
+    return read(small)
+
+
+def _body() -> bytes:
     """Whatever its content type says, since `curl --data-binary` calls everything a form."""
     most = wiring().settings.limits.body_bytes
     if request.mimetype == "multipart/form-data":
@@ -56,15 +68,15 @@ def body() -> bytes:
         raise TooLargeError(Fault(f"The request's body is over the limit of {most:,} bytes."))
     if size < (request.content_length or 0):
         raise BadRequest("The body is shorter than its Content-Length.")
-    return decompressed(b"".join(blocks), most)
+    return b"".join(blocks)
 
 
-def accept(check: Callable[[], Submission]) -> tuple[Accepted, dict[str, str]]:
+def accept(check: Callable[[bytes], Submission]) -> tuple[Accepted, dict[str, str]]:
     """The submission is in the queue. The headers are for the reply."""
     idempotency_key, wired = request.headers.get("Idempotency-Key"), wiring()
     if idempotency_key is not None and not 0 < len(idempotency_key) <= _LONGEST_IDEMPOTENCY_KEY:
         raise InputError(Fault(f"An Idempotency-Key has 1 to {_LONGEST_IDEMPOTENCY_KEY} characters."))
-    accepted = submit(wired.store, wired.wakeups, g.tenant, check(), idempotency_key)
+    accepted = submit(wired.store, wired.wakeups, g.tenant, with_body(check), idempotency_key)
     g.subject = accepted.record["id"]
     replayed = {"Idempotent-Replayed": "true"} if accepted.is_replay else {}
     return accepted, {"Location": f"{request.script_root}{request.path}/{g.subject}", **replayed}

@@ -2,6 +2,8 @@
 
 import logging
 import signal
+import time
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +13,8 @@ from gunicorn.glogging import Logger
 
 from api.app import create_app
 from services.settings import Settings
+
+_SECONDS_FOR_DISCARDING = 5
 
 
 class _Logger(Logger):
@@ -41,12 +45,23 @@ class Server(BaseApplication):
             "logger_class": _Logger,
             "control_socket_disable": True,
             "post_worker_init": _release_waiters_on_stop,
+            "post_request": _discard_unread_body,
         }
         for name, value in config.items():
             self.cfg.set(name, value)
 
     def load(self) -> Flask:
         return create_app(self._settings, self._examples)
+
+
+def _discard_unread_body(worker: Any, request: Any, environ: dict[str, Any], response: Any) -> None:
+    """A client that is still sending when its connection closes sees a broken pipe, and not why it was refused."""
+    if response and response.status_code and response.status_code >= 400 and response.should_close():
+        deadline = time.monotonic() + _SECONDS_FOR_DISCARDING
+        with suppress(OSError):
+            environ["gunicorn.socket"].settimeout(_SECONDS_FOR_DISCARDING)
+            while request.body.read(2**20) and time.monotonic() < deadline:
+                pass
 
 
 def _release_waiters_on_stop(worker: Any) -> None:

@@ -1,6 +1,7 @@
 """The services that routes use, made once for each process, and scoped to the tenant of the request."""
 
-from dataclasses import dataclass
+import threading
+from dataclasses import dataclass, field
 
 from flask import current_app, g
 
@@ -22,6 +23,7 @@ class Wiring:
     tenants: Tenants
     wakeups: Wakeups
     waiters: Waiters
+    large_reads: threading.Semaphore = field(default_factory=lambda: threading.Semaphore(2))
 
     @classmethod
     def of(cls, settings: Settings) -> "Wiring":

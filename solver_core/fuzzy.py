@@ -12,6 +12,7 @@ RANKINGS: dict[str, tuple[Fraction, ...]] = {
     "magnitude": tuple(Fraction(part, 12) for part in (1, 5, 5, 1)),
     "mode": tuple(Fraction(part, 2) for part in (0, 1, 1, 0)),
 }
+_ROUNDING = 1e-15
 
 
 def crisp(values: Array | Number) -> Array:
@@ -32,7 +33,9 @@ def rank(points: Array, weights: Sequence[Fraction]) -> Array:
     core = points[..., 1]
     if points.ndim > 1 and not has_spread(points).any():
         return core.copy()
-    return core + (low * (points[..., 0] - core) + high * (points[..., 3] - core) + core_high * (points[..., 2] - core))
+    mean = core + (low * (points[..., 0] - core) + high * (points[..., 3] - core) + core_high * (points[..., 2] - core))
+    # What rounding leaves of a rank of zero would be a pivot, or a direction of endless gain.
+    return mean if is_exact(points) else mean * (np.abs(mean) > _ROUNDING * (points[..., 3] - points[..., 0]))
 
 
 def cut(points: Array, level: Number) -> tuple[Array, Array]:

@@ -9,7 +9,7 @@ from flask import Response
 from api import queries, schemas
 from api.describing import BATCH_BODY, IDEMPOTENCY_KEY, Blueprint
 from api.replies import download, reply
-from api.requests import accept, body, waited
+from api.requests import accept, waited
 from api.routes.jobs import Query, wants_csv
 from api.wiring import batches, intake
 from solver_core.formats.result_csv import long_csv, wide_csv
@@ -23,7 +23,7 @@ blueprint = Blueprint("Batches", __name__, url_prefix="/v1/batches", description
 @blueprint.answers({202: "Every job is stored and queued.", 200: "They all ended within `wait`."}, schemas.NewBatch)
 def submit_batch(query: Query) -> Response:
     """Submit a batch: all of it is accepted, or none"""
-    accepted, headers = accept(lambda: intake().batch(body()))
+    accepted, headers = accept(intake().batch)
     id = accepted.record["id"]
     batch = waited(id, query["wait"], lambda: batches().get(id)) | {"job_ids": batches().job_ids(id)}
     return reply(batch, 200 if query["wait"] and batch["state"] == "finished" else 202, headers)

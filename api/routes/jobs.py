@@ -8,7 +8,7 @@ from flask import Response, request
 from api import queries, schemas
 from api.describing import IDEMPOTENCY_KEY, MODEL_BODY, Blueprint
 from api.replies import download, reply
-from api.requests import accept, body, waited
+from api.requests import accept, waited
 from api.wiring import intake, jobs, wiring
 from services.errors import NotFoundError
 from services.jobs import FINAL_STATES, describe_job
@@ -16,6 +16,7 @@ from solver_core.formats.reader import detect_format
 from solver_core.formats.result_csv import result_csv
 from solver_core.formats.text import decode
 from solver_core.formats.writing import write_json, write_lp
+from solver_core.limits import Limits
 
 blueprint = Blueprint("Jobs", __name__, url_prefix="/v1/jobs", description="One model, solved once.")
 Query = dict[str, Any]
@@ -30,7 +31,7 @@ def submit_job(query: Query) -> Response:
 
     The body is a problem document, or an LP or MPS file, gzipped or not. Settings in the query win over its own.
     """
-    accepted, headers = accept(lambda: intake().job(body(), queries.overrides_in(query), queries.envelope_in(query)))
+    accepted, headers = accept(lambda body: intake().job(body, queries.overrides_in(query), queries.envelope_in(query)))
     id = accepted.record["id"]
     if not query["wait"] and not accepted.is_replay:
         return reply(describe_job(accepted.record) | {"result": None}, 202, headers)
@@ -64,11 +65,12 @@ def get_problem(query: Query, job_id: str) -> Response:
     """Get what was sent"""
     limits = wiring().settings.limits
     if "format" in query:
-        text = (write_json if query["format"] == "json" else write_lp)(jobs().problem(job_id, limits))
+        with wiring().large_reads:
+            data = (write_json if query["format"] == "json" else write_lp)(jobs().problem(job_id, limits)).encode()
     else:
-        text = decode(jobs().sent(job_id), limits).text
-    kind = detect_format(text)
-    return download(text, "application/json" if kind == "json" else "text/plain", f"{job_id}.{kind}")
+        data = jobs().sent(job_id)
+    kind = query.get("format") or detect_format(decode(data, Limits(body_bytes=len(data))).text)
+    return download(data, "application/json" if kind == "json" else "text/plain", f"{job_id}.{kind}")
 
 
 @blueprint.get("/<job_id>/result")

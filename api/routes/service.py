@@ -10,7 +10,7 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 from api import queries, schemas
 from api.describing import MODEL_BODY, Blueprint
 from api.replies import problem, reply
-from api.requests import bearer_token, body
+from api.requests import bearer_token, with_body
 from api.routes.jobs import Query
 from api.wiring import intake, wiring
 from services.errors import UnavailableError
@@ -27,7 +27,7 @@ blueprint = Blueprint("Service", __name__, description="Methods, use, health and
 @blueprint.answers({200: "The model would be accepted."}, schemas.Validation)
 def validate(query: Query) -> Response:
     """Check a model without solving it"""
-    model, setup = intake().check(body(), queries.overrides_in(query))
+    model, setup = with_body(lambda body: intake().check(body, queries.overrides_in(query)))
     parts: dict[str, Sized] = {
         "objectives": model.objectives,
         "rows": model.constraints,

@@ -5,7 +5,7 @@ from flask import Response, request
 from api import queries, schemas
 from api.describing import Blueprint
 from api.replies import reply
-from api.requests import body
+from api.requests import with_body
 from api.routes.jobs import Query
 from api.wiring import webhooks, wiring
 from solver_core.formats.fields import load
@@ -23,7 +23,7 @@ def subscribe() -> Response:
     """Subscribe to the tenant's events"""
     limits = wiring().settings.limits
     subscription = webhooks().subscribe(
-        **load(schemas.SubscriptionRequest(), parse_json(decode(body(), limits).text, limits))
+        **load(schemas.SubscriptionRequest(), with_body(lambda body: parse_json(decode(body, limits).text, limits)))
     )
     return reply(subscription, 201, {"Location": f"{request.script_root}{request.path}/{subscription['id']}"})
 

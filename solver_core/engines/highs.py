@@ -24,6 +24,7 @@ _RESTING = np.array(
 )
 _CHOOSE_SIMPLEX, _DUAL_SIMPLEX = 0, 1
 _MOST_ITERATIONS = 2**31 - 1
+_LEAST_PATIENCE = 2000  # iterations of a warm solve, before it begins again cold
 
 _SETTINGS: dict[str, Any] = {
     "output_flag": False,
@@ -46,16 +47,14 @@ class HighsEngine:
     """`careful` trades speed for accuracy, for a model whose first answer failed its certificate."""
 
     def __init__(self, iteration_limit: int | None = None, careful: bool = False) -> None:
-        self._iteration_limit = iteration_limit
+        self._iteration_limit = _MOST_ITERATIONS if iteration_limit is None else iteration_limit
         self._careful = careful
         self._highs: Any = highspy.Highs()
         self._loaded: LinearProgram | None = None
         self._basis: Basis | None = None
         self._row_scale = np.ones(0)
         self._iterations = 0
-        limit = min(_MOST_ITERATIONS if iteration_limit is None else iteration_limit, _MOST_ITERATIONS)
-        settings = _SETTINGS | (_CAREFUL_SETTINGS if careful else {}) | {"simplex_iteration_limit": limit}
-        for name, value in settings.items():
+        for name, value in (_SETTINGS | (_CAREFUL_SETTINGS if careful else {})).items():
             self._highs.setOptionValue(name, value)
 
     def solve(self, lp: LinearProgram, start: Basis | None, deadline: float, recorder: Recorder | None) -> Outcome:
@@ -64,7 +63,12 @@ class HighsEngine:
         self._load(lp)
         self._start_from(lp, start)
         self._basis, self._iterations = None, 0
-        status = self._run(deadline, recorder)
+        patience = _MOST_ITERATIONS if start is None else max(_LEAST_PATIENCE, len(lp.row_lower) // 2)
+        status = self._run(deadline, recorder, patience)
+        if status == _MODEL.kIterationLimit and self._iterations < self._iteration_limit:
+            # A warm solve has no presolve, so from a start this far off it is the slower way.
+            self._start_from(lp, start := None)
+            status = self._run(deadline, recorder)
         # Presolve cannot always tell the two apart, and has been known to mistake one for the other.
         if status in _NO_OPTIMUM and (start is None or status == _MODEL.kUnboundedOrInfeasible):
             status = self._settle(lp, deadline, recorder)
@@ -120,8 +124,9 @@ class HighsEngine:
             basis.col_status, basis.row_status = statuses[: len(lp.cost)], statuses[len(lp.cost) :]
             self._highs.setBasis(basis)
 
-    def _run(self, deadline: float, recorder: Recorder | None) -> Any:
+    def _run(self, deadline: float, recorder: Recorder | None, most_iterations: int = _MOST_ITERATIONS) -> Any:
         highs, before = self._highs, self._iterations
+        highs.setOptionValue("simplex_iteration_limit", min(most_iterations, max(self._iteration_limit - before, 0)))
         # HiGHS's clock runs on through every solve of one instance.
         highs.setOptionValue("time_limit", highs.getRunTime() + max(deadline - time.monotonic(), 0.0))
         if recorder and recorder.is_watched:

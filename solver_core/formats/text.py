@@ -103,7 +103,9 @@ def error_at(text: str, offset: int, detail: str) -> InputError:
 
 def decompressed(data: bytes, most_bytes: int) -> bytes:
     """What is not gzipped stays as it is."""
-    if data.startswith(b"\x1f\x8b"):
+    for _ in range(2):  # a gzipped file may be gzipped again for its journey
+        if not data.startswith(b"\x1f\x8b") or len(data) > most_bytes:
+            break
         try:
             with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
                 data = stream.read(most_bytes + 1)
@@ -111,6 +113,8 @@ def decompressed(data: bytes, most_bytes: int) -> bytes:
             raise InputError(Fault("The gzip data is damaged or cut short.")) from None
     if len(data) > most_bytes:
         raise TooLargeError(Fault(f"The input, uncompressed, is over the limit of {most_bytes:,} bytes."))
+    if data.startswith(b"\x1f\x8b"):
+        raise InputError(Fault("The input is gzipped more than twice."))
     return data
 
 

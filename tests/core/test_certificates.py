@@ -56,3 +56,12 @@ def test_nothing_on_the_path_of_highs_is_dense():
         tracemalloc.stop()
     assert (result.status, result.engine) == ("optimal", "highs")
     assert peak < 8 * len(problem.constraints) ** 2 / 4
+
+
+@pytest.mark.parametrize("engine", ["simplex", "highs"])
+def test_a_rank_of_zero_is_zero(engine):
+    nothing = [-0.3, 0.1, 0.1]
+    result = fuzzyplex.solve(model([("max", {"x": nothing})], [({"x": nothing}, "<=", 0)]), engine=engine)
+    assert (result.status, result.objectives[0]["value"]) == ("optimal", 0)
+    needs_x = model([("min", {"x": 1})], [({"x": nothing}, ">=", 1)])
+    assert fuzzyplex.solve(needs_x, engine=engine).status == "infeasible"

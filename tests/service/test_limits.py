@@ -56,6 +56,13 @@ def test_a_long_body_is_refused_unread(stack, account):
     assert (reply.status, b"134,217,728 bytes" in reply.read()) == (413, True)
 
 
+def test_a_client_that_sends_everything_first_still_hears_why(strict):
+    connection = http.client.HTTPConnection(strict.url.removeprefix("http://"))
+    headers = {"Authorization": f"Bearer {strict.tenant().key}", "Connection": "close"}
+    connection.request("POST", "/v1/jobs", b" " * 2**24, headers)
+    assert connection.getresponse().status == 413
+
+
 def test_a_gzip_bomb(account):
     packer = zlib.compressobj(1, wbits=31)
     member = b"".join(packer.compress(b" " * 2**20) for _ in range(16)) + packer.flush()

@@ -34,7 +34,9 @@ def paths(account, ended):
     yield from ("jobs?label=plant=north", "batches?state=finished", "webhooks", "webhooks/deliveries")
     for id in ended:
         yield from (f"jobs/{id}", f"jobs/{id}/problem", f"jobs/{id}/history")
-        yield from (f"jobs/{id}/history/{step['index']}/tableau" for step in account.read(f"jobs/{id}/history")["items"][-1:])
+        yield from (
+            f"jobs/{id}/history/{step['index']}/tableau" for step in account.read(f"jobs/{id}/history")["items"][-1:]
+        )
 
 
 def dump(redis):
