@@ -9,6 +9,7 @@ from webargs.flaskparser import FlaskParser
 from werkzeug.exceptions import BadRequest, UnsupportedMediaType
 
 from api.wiring import wiring
+from services.errors import NotFoundError, UnavailableError
 from services.intake import Submission
 from services.submitting import Accepted, submit
 from solver_core.errors import Fault, InputError, TooLargeError, suggestion
@@ -80,6 +81,14 @@ def accept(check: Callable[[bytes], Submission]) -> tuple[Accepted, dict[str, st
     g.subject = accepted.record["id"]
     replayed = {"Idempotent-Replayed": "true"} if accepted.is_replay else {}
     return accepted, {"Location": f"{request.script_root}{request.path}/{g.subject}", **replayed}
+
+
+def awaited(accepted: dict[str, Any], seconds: float, look: Callable[[], dict[str, Any]]) -> dict[str, Any]:
+    """What has been accepted is told so whatever happens next, or its sender would submit it again."""
+    try:
+        return waited(accepted["id"], seconds, look)
+    except (UnavailableError, NotFoundError):
+        return accepted
 
 
 def waited(id: str, seconds: float, look: Callable[[], dict[str, Any]]) -> dict[str, Any]:

@@ -67,7 +67,7 @@ class Client:
     ) -> Job:
         """With `wait`, the job comes back once it has ended, or after that many seconds."""
         query = {
-            **{name: _json(value).decode() for name, value in options.items()},
+            **{option: value if isinstance(value, str) else _json(value).decode() for option, value in options.items()},
             "method": method,
             "uncertainty": _json(uncertainty).decode() if uncertainty else None,
             "label": [f"{name}={value}" for name, value in (labels or {}).items()],
@@ -149,7 +149,7 @@ class Client:
         """The batch's jobs in their order, each with its result, streamed."""
         with closing(self._transport.send("GET", _path("batches", batch, "results"), {}, stream=True)) as response:
             try:
-                yield from (Job._of(orjson.loads(line)) for line in response.iter_lines() if line)
+                yield from (Job._of(orjson.loads(line)) for line in _lines(response.iter_bytes()))
             except httpx.TransportError as failure:
                 raise ClientError(f"The results broke off: {failure}") from None
 
@@ -196,6 +196,17 @@ class Client:
             if time.monotonic() >= deadline:
                 raise TimeoutError(f"{found.id} is still {found.state}.")
             time.sleep(max(0, min(asked + _LEAST_SECONDS_BETWEEN_POLLS, deadline) - time.monotonic()))
+
+
+def _lines(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """httpx would also split at the line separators of Unicode, which JSON may hold."""
+    begun: list[bytes] = []
+    for chunk in chunks:
+        *ends, rest = chunk.split(b"\n")
+        for end in ends:
+            yield b"".join([*begun, end])
+            begun = []
+        begun.append(rest)
 
 
 def _path(collection: str, subject: Job | Batch | str, *rest: str) -> str:

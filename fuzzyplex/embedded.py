@@ -6,9 +6,10 @@ import secrets
 import signal
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
 import psutil
@@ -18,7 +19,9 @@ from fuzzyplex.processes import Child
 from services.errors import ConflictError, UnavailableError
 from services.settings import Settings
 from services.store import Store
+from solver_core.errors import Fault, InputError
 
+FIRST_TENANT = "default"
 _PLAIN_SOCKET_PATH = 100  # the systems' limits lie just above
 _SECONDS_FOR_LOCK = 5
 
@@ -30,7 +33,7 @@ class DataFolder:
         self.path = path.resolve()
 
     def read(self, name: str) -> str | None:
-        with suppress(FileNotFoundError):
+        with suppress(FileNotFoundError, NotADirectoryError):
             return (self.path / name).read_text().strip()
         return None
 
@@ -42,6 +45,12 @@ class DataFolder:
             os.fsync(handle)
         Path(temporary).replace(self.path / name)
 
+    def keep_secrets(self, of_first_tenant: Mapping[str, Any]) -> None:
+        """Whichever it has. The key goes last, since it marks a first start as complete."""
+        for field in ("webhook_secret", "api_key"):
+            if field in of_first_tenant:
+                self.write(field.replace("_", "-"), of_first_tenant[field])
+
     def token(self, name: str) -> str:
         if not self.read(name):
             self.write(name, secrets.token_hex(24))
@@ -50,8 +59,12 @@ class DataFolder:
     @contextmanager
     def locked(self) -> Iterator[int]:
         """The server inherits the lock, so that two can never write one append-only file."""
-        self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
-        with (self.path / "lock").open("w") as lock:
+        try:
+            self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
+            lock = (self.path / "lock").open("w")
+        except OSError as error:
+            raise InputError(Fault(f"Cannot keep data in {self.path}: {error.strerror}.")) from None
+        with lock:
             deadline = time.monotonic() + _SECONDS_FOR_LOCK
             while True:
                 try:

@@ -10,14 +10,13 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 
 import httpx
 
-from fuzzyplex.embedded import DataFolder
+from fuzzyplex.embedded import FIRST_TENANT, DataFolder
 from fuzzyplex.processes import Child
 from services.errors import ConflictError
 from services.settings import Settings
 from services.store import Store
 from services.tenants import Tenants
 
-FIRST_TENANT = "default"
 # On one machine a stop is a person's Ctrl-C. Jobs that take longer start again with the service.
 _DRAIN_SECONDS = 3
 _SECONDS_FOR_PORT = 5
@@ -104,6 +103,4 @@ def _create_first_tenant(settings: Settings, folder: DataFolder, redis_url: str)
         if FIRST_TENANT in tenants.names():
             folder.write("api-key", tenants.add_key(FIRST_TENANT))
         else:
-            created = tenants.create(FIRST_TENANT)
-            folder.write("webhook-secret", created["webhook_secret"])
-            folder.write("api-key", created["api_key"])
+            folder.keep_secrets(tenants.create(FIRST_TENANT))

@@ -92,13 +92,13 @@ class _NotAllowedError(OSError):
 def _post(url: httpx.URL, body: bytes, headers: Mapping[str, str], settings: Settings) -> int:
     """On a socket of its own, so that the address which was judged is the one that is reached."""
     host, seconds = url.raw_host.decode(), settings.webhook_timeout_seconds
-    deadline = time.monotonic() + seconds
-    with _connected(host, url.port or (443 if url.scheme == "https" else 80), settings) as plain, plain.dup() as handle:
+    port, deadline = url.port or (443 if url.scheme == "https" else 80), time.monotonic() + seconds
+    with _connected(host, port, settings) as plain, plain.dup() as handle:
         # A timeout for each read would let a receiver that drips its reply go on for ever.
         timer = threading.Timer(deadline - time.monotonic(), _hang_up, [handle])
         timer.daemon = True
         timer.start()
-        connection = http.client.HTTPConnection(host)
+        connection = http.client.HTTPConnection(host, port)
         try:
             connection.sock = _tls().wrap_socket(plain, server_hostname=host) if url.scheme == "https" else plain
             connection.request("POST", url.raw_path.decode(), body, {**headers, "host": url.netloc.decode()})

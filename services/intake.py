@@ -6,7 +6,6 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
-import orjson
 from marshmallow import ValidationError, fields, validate, validates_schema
 
 from services.addresses import checked_url
@@ -14,7 +13,7 @@ from services.settings import Settings, TenantLimits
 from solver_core.errors import Fault, InputError, pointer_to
 from solver_core.formats.document import ProblemSchema
 from solver_core.formats.fields import Checked, Name, StrictSchema, load
-from solver_core.formats.json_text import parse_json
+from solver_core.formats.json_text import dump_json, parse_json
 from solver_core.formats.names import NOT_IN_NAMES
 from solver_core.formats.reader import detect_format, read_problem
 from solver_core.formats.refusal import MOST_FAULTS, Refusal, quoted
@@ -113,7 +112,7 @@ class Submission:
     base: bytes | None = None
 
     def fingerprint(self) -> str:
-        return hashlib.sha256(orjson.dumps(self.content, option=orjson.OPT_SORT_KEYS)).hexdigest()
+        return hashlib.sha256(dump_json(self.content, sort_keys=True)).hexdigest()
 
 
 def read_model(data: bytes, overrides: Mapping[str, Any] | None, limits: Limits) -> tuple[Problem, Any]:
@@ -122,6 +121,10 @@ def read_model(data: bytes, overrides: Mapping[str, Any] | None, limits: Limits)
     content = parse_json(text, limits) if detect_format(text) == "json" else text
     problem = read_problem(_model_in(content), overrides, limits)
     return replace(problem, warnings=(*warnings, *problem.warnings)), content
+
+
+def read_scenario(base: Problem, data: bytes, limits: Limits) -> Problem:
+    return apply_scenario(base, parse_json(data.decode(), limits), limits)
 
 
 def _model_in(content: Any) -> Any:
@@ -167,7 +170,7 @@ class Intake:
         entries = _each(
             request, kind, lambda changes: self._entry(changes, apply_scenario(base, changes, self._limits), shared)
         )
-        return Submission(entries, ["batch", content], request, orjson.dumps(request["base"]))
+        return Submission(entries, ["batch", content], request, dump_json(request["base"]))
 
     def _whole(self, document: Any) -> Problem:
         if not isinstance(document, dict):
@@ -175,7 +178,7 @@ class Intake:
         return read_problem(document, None, self._limits)
 
     def _entry(self, sent: Any, problem: Problem, envelope: Mapping[str, Any]) -> Entry:
-        return Entry(orjson.dumps(sent), problem.name, self._prepared(problem)[1], envelope)
+        return Entry(dump_json(sent), problem.name, self._prepared(problem)[1], envelope)
 
     def _prepared(self, problem: Problem) -> tuple[Setup, float]:
         setup = prepare(problem, self._limits)
@@ -192,7 +195,11 @@ def _envelope_in(content: Any) -> dict[str, Any]:
 
 
 def _merged(under: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
-    return {**under, **over, "labels": {**under.get("labels", {}), **over.get("labels", {})}}
+    if len(labels := {**under.get("labels", {}), **over.get("labels", {})}) > _MOST_LABELS:
+        raise InputError(
+            Fault(f"A job has a limit of {_MOST_LABELS} labels, its batch's or query's included.", "/labels")
+        )
+    return {**under, **over, "labels": labels}
 
 
 def _each(request: Mapping[str, Any], kind: str, check: Callable[[Any], Entry]) -> list[Entry]:

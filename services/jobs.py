@@ -8,7 +8,7 @@ import orjson
 
 from services.errors import ConflictError
 from services.histories import open_history
-from services.intake import read_model
+from services.intake import read_model, read_scenario
 from services.store import (
     Page,
     Record,
@@ -22,7 +22,6 @@ from services.store import (
     to_record,
     unpack,
 )
-from solver_core.formats.scenario import apply_scenario
 from solver_core.history import History
 from solver_core.limits import Limits
 from solver_core.problem import Problem
@@ -72,7 +71,7 @@ class Jobs:
         job, data = self._record(id), self._blob(id, "problem")
         if "is_scenario" not in job:
             return read_model(data, json_field(job, "overrides"), limits)[0]
-        return apply_scenario(read_model(self._blob(job["batch"], "base"), None, limits)[0], orjson.loads(data), limits)
+        return read_scenario(read_model(self._blob(job["batch"], "base"), None, limits)[0], data, limits)
 
     def result(self, id: str) -> bytes:
         if (state := self._record(id)["state"]) != "succeeded":

@@ -51,6 +51,7 @@ _NO_ROOM = Failure("stored_bytes", "The tenant is far past its limit on stored b
 class Leases:
     def __init__(self, store: Store, settings: Settings, worker: str) -> None:
         self._store, self._settings, self._worker = store, settings, worker
+        self._room = {"limit": settings.tenant.stored_bytes, "overshoot": _OVERSHOOT, "error": _NO_ROOM.text()}
         self._lease_ms = int(settings.lease_seconds * 1000)
 
     def claim(self, has_spare_slot: bool) -> tuple[Claim | None, bool]:
@@ -96,22 +97,23 @@ class Leases:
             status=ending.summary["status"],
             summary=json_text(ending.summary),
             progress=json_text(ending.progress),
-            stored_bytes=self._settings.tenant.stored_bytes,
-            overshoot=_OVERSHOOT,
-            no_room=_NO_ROOM.text(),
         )
 
-    def heartbeat(self, is_idle: bool, sweep: bool) -> bool:
+    def heartbeat(self, is_idle: bool) -> bool:
         """Whether any job is queued."""
         request = {"lease_ms": self._lease_ms, "attempts": self._settings.attempts, "error": _WORKER_LOST.text()}
-        return bool(self._store.script("heartbeat", worker=self._worker, is_idle=is_idle, sweep=sweep, **request))
+        return bool(self._store.script("heartbeat", worker=self._worker, is_idle=is_idle, **request))
 
     def sign_off(self) -> None:
         """Marked as long dead, so that the next sweep clears up after this worker."""
         self._store.calls([("ZADD", "fp:workers", 0, self._worker), ("SREM", "fp:idle", self._worker)])
 
     def _as_holder(self, script: str, claim: Claim, *blobs: Any, **request: Any) -> bool:
-        return bool(self._store.script(script, *blobs, tenant=claim.tenant, id=claim.id, lease=claim.lease, **request))
+        return bool(
+            self._store.script(
+                script, *blobs, tenant=claim.tenant, id=claim.id, lease=claim.lease, room=self._room, **request
+            )
+        )
 
 
 def new_worker_name() -> str:

@@ -4,16 +4,18 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
+import orjson
+
 from services.errors import LimitError, UnknownKeyError
 from services.intake import Entry, Submission
 from services.jobs import label_hashes
-from services.store import Record, Store, digest, json_text, new_id, pack, to_record, without_nones
+from services.store import Record, Store, digest, json_text, key, new_id, pack, to_record, without_nones
 from services.tenants import Tenant
 from services.wakeups import Wakeups
 from solver_core.errors import Fault, InputError
 
 # What Redis spends on a record and its places in the indexes, roughly.
-_RECORD_BYTES = 1024
+_RECORD_BYTES, _INDEX_BYTES = 900, 200
 _LIMIT_WORDS = {
     "queued_jobs": ("queued jobs", "Retry when some have run.", 5),
     "stored_bytes": ("stored bytes", "Delete jobs that are no longer needed.", 60),
@@ -22,6 +24,7 @@ _LIMIT_WORDS = {
 
 class Accepted(NamedTuple):
     record: Record  # of the job, or of the batch
+    job_ids: list[str]
     is_replay: bool
 
 
@@ -49,9 +52,11 @@ def submit(
     match verdict := verdict.decode():
         case "accepted":
             wakeups.send(worker.decode() for worker in answer[0])
-            return Accepted(to_record(answer[1]), is_replay=False)
+            return Accepted(to_record(answer[1]), [job["id"] for job in jobs], is_replay=False)
         case "same":
-            return Accepted(store.record(tenant.name, "batch" if batch else "job", answer[0].decode()), is_replay=True)
+            record = store.record(tenant.name, "batch" if batch else "job", answer[0].decode())
+            job_ids = store.members(key(tenant.name, record["id"], "jobs")) if batch else [record["id"]]
+            return Accepted(record, job_ids, is_replay=True)
         case "differs":
             raise InputError(
                 Fault(f"This Idempotency-Key was used for a different request, which made {answer[0].decode()}.", "")
@@ -66,7 +71,8 @@ def submit(
 
 def _job(entry: Entry, blob: bytes) -> dict[str, Any]:
     labels = entry.envelope.get("labels")
-    return without_nones(
+    return _with_size(
+        blob,
         {
             "id": new_id("job"),
             "name": entry.name,
@@ -76,8 +82,7 @@ def _job(entry: Entry, blob: bytes) -> dict[str, Any]:
             "queue_priority": entry.envelope.get("queue_priority", 0),
             "overrides": json_text(entry.overrides),
             "time_limit": repr(entry.time_limit),
-            "bytes": len(blob) + _RECORD_BYTES,
-        }
+        },
     )
 
 
@@ -88,8 +93,13 @@ def _batch(request: Mapping[str, Any], jobs: list[dict[str, Any]], base: bytes) 
         "labels": json_text(request.get("labels")),
         "webhook_url": request.get("webhook_url"),
         "total": len(jobs),
-        "bytes": len(base) + _RECORD_BYTES,
     }
     for index, job in enumerate(jobs):
         job.update(batch=batch["id"], index=index, **({"is_scenario": 1} if base else {}))
-    return without_nones(batch)
+    return _with_size(base, batch)
+
+
+def _with_size(blob: bytes, fields: dict[str, Any]) -> dict[str, Any]:
+    record = without_nones(fields)
+    label_indexes = len(record.get("label_hashes", "").split())
+    return record | {"bytes": len(blob) + len(orjson.dumps(record)) + _RECORD_BYTES + _INDEX_BYTES * label_indexes}

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from urllib.parse import urlsplit
 
 from celery import Celery
+from kombu import Queue
 
 TASK = "fuzzyplex.solve_queued_jobs"
 
@@ -44,8 +45,9 @@ class Wakeups:
                 _log.warning("wake-up not sent", extra={"worker": worker})
 
 
-def queue_of(worker: str) -> str:
-    return f"fp:wake:{worker}"
+def queue_of(worker: str) -> Queue:
+    """Never declared, since a full Redis refuses that, and a worker must be able to start there to clear it."""
+    return Queue(f"fp:wake:{worker}", no_declare=True)
 
 
 def broker_url(redis_url: str) -> str:

@@ -19,8 +19,8 @@ from worker.crew import Crew
 _log = logging.getLogger(__name__)
 
 
-def run_worker(settings: Settings, concurrency: int) -> None:
-    """Until SIGTERM or Ctrl-C, and then until it has drained."""
+def run_worker(settings: Settings, concurrency: int) -> int:
+    """Until SIGTERM or Ctrl-C, and then until it has drained. Gives the exit status."""
     name, store, wakeups = new_worker_name(), Store(settings.redis_url), Wakeups(settings.redis_url)
     crew, stopping = Crew(name, concurrency, store, wakeups, settings), threading.Event()
     chores = [
@@ -41,17 +41,19 @@ def run_worker(settings: Settings, concurrency: int) -> None:
     signals.setup_logging.connect(lambda **_: None, weak=False)  # keeps Celery from replacing the JSON logs
     signals.worker_ready.connect(start_chores, weak=False)
     signals.worker_shutting_down.connect(lambda **_: crew.drain(), weak=False)
+    wakeups.celery.conf.task_queues = [queue_of(name)]
     try:
-        wakeups.celery.Worker(
+        worker = wakeups.celery.Worker(
             pool_cls="threads",
             concurrency=concurrency,
-            queues=[queue_of(name)],
             quiet=True,
             redirect_stdouts=False,
             without_gossip=True,
             without_mingle=True,
             without_heartbeat=True,
-        ).start()
+        )
+        worker.start()
+        return worker.exitcode or 0
     finally:
         stopping.set()
         crew.close()

@@ -13,9 +13,6 @@ from services.store import Store
 from services.wakeups import Wakeups
 from worker.slot import Slot
 
-# After Redis has been away, live workers get this long to renew their leases before any is taken for lost.
-_SECONDS_TO_SETTLE = 3
-
 _log = logging.getLogger(__name__)
 
 
@@ -24,7 +21,6 @@ class Crew:
         self._name, self._size, self._wakeups, self._settings = name, size, wakeups, settings
         self._leases = Leases(store, settings, name)
         self._stop_by = inf
-        self._sweep_from = time.monotonic() + _SECONDS_TO_SETTLE
         self._busy: set[Slot] = set()
         self._slots = [Slot(settings, self._leases, self._must_stop) for _ in range(size)]
         self._free: queue.LifoQueue[Slot] = queue.LifoQueue()
@@ -46,12 +42,8 @@ class Crew:
 
     def beat(self) -> None:
         is_idle = not self._free.empty() and self._stop_by == inf
-        try:
-            if self._leases.heartbeat(is_idle, sweep=time.monotonic() > self._sweep_from) and is_idle:
-                self._wakeups.send([self._name])
-        except UnavailableError:
-            self._sweep_from = time.monotonic() + _SECONDS_TO_SETTLE
-            raise
+        if self._leases.heartbeat(is_idle) and is_idle:
+            self._wakeups.send([self._name])
 
     def drain(self) -> None:
         """Take no more jobs, and hand back any that does not end in time."""

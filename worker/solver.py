@@ -18,19 +18,17 @@ from typing import Any, NamedTuple
 import orjson
 
 from services.histories import CommonPieces
-from services.intake import read_model
+from services.intake import read_model, read_scenario
 from services.leases import Claim, Failure, Solved
 from services.settings import Settings
 from services.store import pack, unpack
 from solver_core import solving
 from solver_core.errors import InputError
-from solver_core.formats.scenario import apply_scenario
 from solver_core.problem import Problem
 from solver_core.result import Result
 from solver_core.run import WarmStart
 from worker.messages import BaseWanted, ClockStarted, Progress, out_of_memory
 
-_BASES_KEPT = 4
 _ADDRESS_SPACE_TO_SPARE = 2 * 2**30
 
 
@@ -61,7 +59,7 @@ class _Solver:
         limits, warm_start, common = self._settings.limits, None, CommonPieces({})
         if claim.base_of:
             base, warm_start, common = self._base(claim)
-            problem = apply_scenario(base, orjson.loads(unpack(claim.data)), limits)
+            problem = read_scenario(base, unpack(claim.data), limits)
         else:
             problem, _ = read_model(unpack(claim.data), claim.overrides, limits)
 
@@ -74,7 +72,8 @@ class _Solver:
     def _base(self, claim: Claim) -> _Base:
         base = self._bases.pop(claim.base_of) if claim.base_of in self._bases else self._solve_base(claim)
         self._bases[claim.base_of] = base
-        if len(self._bases) > _BASES_KEPT:
+        room = self._settings.solve_memory_bytes // 8
+        while len(self._bases) > 1 and sum(_rough_bytes(each.problem) for each in self._bases.values()) > room:
             del self._bases[next(iter(self._bases))]
         return base
 
@@ -89,6 +88,11 @@ class _Solver:
         result = solving.solve(_timed(problem, seconds), limits=self._settings.limits)
         self._connection.send(ClockStarted(claim.time_limit))
         return _Base(problem, result.warm_start, CommonPieces(result.history.unsent_pieces()))
+
+
+def _rough_bytes(base: Problem) -> int:
+    """Generous for a small one, so that no more than a few hundred are kept."""
+    return 2**21 + 100 * len(base.coefficients) + 500 * (len(base.variables) + len(base.constraints))
 
 
 def _timed(problem: Problem, seconds: float) -> Problem:

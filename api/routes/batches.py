@@ -9,9 +9,10 @@ from flask import Response
 from api import queries, schemas
 from api.describing import BATCH_BODY, IDEMPOTENCY_KEY, Blueprint
 from api.replies import download, reply
-from api.requests import accept, waited
+from api.requests import accept, awaited, waited
 from api.routes.jobs import Query, wants_csv
 from api.wiring import batches, intake
+from services.batches import describe_batch
 from solver_core.formats.result_csv import long_csv, wide_csv
 
 blueprint = Blueprint("Batches", __name__, url_prefix="/v1/batches", description="Many models, or scenarios of one.")
@@ -25,7 +26,8 @@ def submit_batch(query: Query) -> Response:
     """Submit a batch: all of it is accepted, or none"""
     accepted, headers = accept(intake().batch)
     id = accepted.record["id"]
-    batch = waited(id, query["wait"], lambda: batches().get(id)) | {"job_ids": batches().job_ids(id)}
+    batch = awaited(describe_batch(accepted.record), query["wait"], lambda: batches().get(id))
+    batch["job_ids"] = accepted.job_ids
     return reply(batch, 200 if query["wait"] and batch["state"] == "finished" else 202, headers)
 
 

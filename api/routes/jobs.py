@@ -8,7 +8,7 @@ from flask import Response, request
 from api import queries, schemas
 from api.describing import IDEMPOTENCY_KEY, MODEL_BODY, Blueprint
 from api.replies import download, reply
-from api.requests import accept, waited
+from api.requests import accept, awaited, waited
 from api.wiring import intake, jobs, wiring
 from services.errors import NotFoundError
 from services.jobs import FINAL_STATES, describe_job
@@ -32,10 +32,9 @@ def submit_job(query: Query) -> Response:
     The body is a problem document, or an LP or MPS file, gzipped or not. Settings in the query win over its own.
     """
     accepted, headers = accept(lambda body: intake().job(body, queries.overrides_in(query), queries.envelope_in(query)))
-    id = accepted.record["id"]
-    if not query["wait"] and not accepted.is_replay:
-        return reply(describe_job(accepted.record) | {"result": None}, 202, headers)
-    job = waited(id, query["wait"], lambda: jobs().get(id))
+    id, job = accepted.record["id"], describe_job(accepted.record) | {"result": None}
+    if query["wait"] or accepted.is_replay:
+        job = awaited(job, query["wait"], lambda: jobs().get(id))
     return reply(job, 200 if query["wait"] and job["state"] in FINAL_STATES else 202, headers)
 
 

@@ -9,9 +9,10 @@ from typing import Any
 
 import click
 import orjson
+from click.core import ParameterSource
 
 from fuzzyplex.commands._roles import data_dir_flag
-from fuzzyplex.embedded import DataFolder
+from fuzzyplex.embedded import FIRST_TENANT, DataFolder
 from services.settings import Settings, TenantLimits
 from services.store import Store
 from services.tenants import Tenants
@@ -24,7 +25,7 @@ Command = Callable[..., Any]
 def tenant() -> None:
     """Manage tenants, their keys and their limits.
 
-    These act on the embedded server in --data-dir, or else on FUZZYPLEX_REDIS_URL.
+    These act on the embedded server in --data-dir, or else on FUZZYPLEX_REDIS_URL, or else on .fuzzyplex.
     """
 
 
@@ -35,13 +36,19 @@ def _subcommand(name: str, as_text: Callable[[Any], str] | None = None) -> Calla
         @wraps(function)
         def connected(data_dir: Path | None, as_json: bool, **given: Any) -> None:
             settings, folder = Settings.from_environment(), DataFolder(data_dir or Path(".fuzzyplex"))
-            is_apart = settings.redis_url and data_dir is None
-            if not is_apart and data_dir is None and not folder.path.is_dir():
-                raise click.UsageError(
-                    "There is no .fuzzyplex folder here. Give --data-dir, or set FUZZYPLEX_REDIS_URL."
-                )
+            context = click.get_current_context()
+            is_given = context.get_parameter_source("data_dir") == ParameterSource.COMMANDLINE
+            is_apart = settings.redis_url and not is_given
+            if not is_apart and not folder.path.is_dir():
+                if not (data_dir and name == "create"):
+                    raise click.UsageError(
+                        f"There is no folder {folder.path}. Give --data-dir, or set FUZZYPLEX_REDIS_URL."
+                    )
+                click.echo(f"Making a new, empty data folder at {folder.path}.", err=True)
             with closing(Store(settings.redis_url)) if is_apart else folder.connected(settings) as store:
                 answer = function(Tenants(store, settings), **given)
+            if not is_apart and given.get("name") == FIRST_TENANT:
+                folder.keep_secrets(answer)
             click.echo(orjson.dumps(answer) if as_json else (as_text or _as_lines)(answer))
 
         json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
@@ -94,10 +101,10 @@ def limits(tenants: Tenants, name: str, reset: bool, **given: int | None) -> Any
 @_subcommand("rotate")
 @click.argument("name")
 @click.option(
-    "--grace", default=0.0, type=click.FloatRange(0, 10**8), metavar="SECONDS", help="How long the old one still holds."
+    "--grace", default=0, type=click.IntRange(0, 10**8), metavar="SECONDS", help="How long the old one still holds."
 )
 @click.option("--webhook-secret", is_flag=True, help="Replace the webhook secret, and not the key.")
-def rotate(tenants: Tenants, name: str, grace: float, webhook_secret: bool) -> Any:
+def rotate(tenants: Tenants, name: str, grace: int, webhook_secret: bool) -> Any:
     """Give a tenant a new key in place of its old ones."""
     if webhook_secret:
         return {"name": name, "webhook_secret": tenants.rotate_webhook_secret(name, grace)}

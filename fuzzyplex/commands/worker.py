@@ -18,6 +18,6 @@ def worker(concurrency: int | None, check: bool) -> None:
     """Run a worker against FUZZYPLEX_REDIS_URL."""
     settings = settings_for_a_role()
     if not check:
-        run_worker(settings, concurrency or cores())
-    elif not live_workers(Store(settings.redis_url), on_this_host=True):
+        raise SystemExit(run_worker(settings, concurrency or cores()))
+    if not live_workers(Store(settings.redis_url), on_this_host=True):
         raise UnavailableError("No worker is running on this host.")

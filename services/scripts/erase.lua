@@ -2,11 +2,34 @@
 -- Removes jobs and deliveries with all their keys. A batch goes with its last job.
 local tenant = request.tenant
 
+local function remove(stored)
+  tally(tenant, 'stored_bytes', 0 - stored.bytes - (stored.history_bytes or 0))
+  redis.call('ZREM', 'fp:finished', tenant .. ' ' .. stored.id)
+  redis.call('UNLINK', key(tenant, stored.id))
+end
+
+local function erase_delivery(delivery)
+  remove(delivery)
+  redis.call('ZREM', key(tenant, 'deliveries'), delivery.id)
+  if delivery.webhook then redis.call('ZREM', key(tenant, delivery.webhook, 'deliveries'), delivery.id) end
+  redis.call('ZREM', key(tenant, 'due'), delivery.id)
+  note_next_delivery(tenant)
+end
+
+-- A delivery that is still owed stays, but tells no more than that its subject ended.
 local function forget(subject)
+  remove(subject)
   if subject.idempotency then redis.call('DEL', key(tenant, 'idempotency', subject.idempotency)) end
-  tally(tenant, 'stored_bytes', 0 - subject.bytes - (subject.history_bytes or 0))
-  redis.call('ZREM', 'fp:finished', tenant .. ' ' .. subject.id)
-  redis.call('UNLINK', key(tenant, subject.id))
+  for id in string.gmatch(subject.deliveries or '', '%S+') do
+    local delivery = record(key(tenant, id))
+    if delivery and delivery.state == 'pending' then
+      local told = cjson.decode(delivery.subject)
+      told.name, told.labels, told.summary = nil, nil, nil
+      write(key(tenant, id), {subject = cjson.encode(told)})
+    elseif delivery then
+      erase_delivery(delivery)
+    end
+  end
 end
 
 local function erase_job(job)
@@ -23,14 +46,6 @@ local function erase_job(job)
     redis.call('UNLINK', key(tenant, job.batch, 'base'), key(tenant, job.batch, 'history'))
     redis.call('ZREM', key(tenant, 'batches'), job.batch)
   end
-end
-
-local function erase_delivery(delivery)
-  redis.call('UNLINK', key(tenant, delivery.id))
-  redis.call('ZREM', key(tenant, 'deliveries'), delivery.id)
-  if delivery.webhook then redis.call('ZREM', key(tenant, delivery.webhook, 'deliveries'), delivery.id) end
-  redis.call('ZREM', key(tenant, 'due'), delivery.id)
-  note_next_delivery(tenant)
 end
 
 for _, id in ipairs(request.ids) do

@@ -2,6 +2,7 @@
 local request = cjson.decode(ARGV[1])
 local clock = redis.call('TIME')
 local now = clock[1] * 1000 + math.floor(clock[2] / 1000)
+local DELIVERY_BYTES = 1024 -- its fields, its attempts and its places in the indexes, roughly
 
 local function key(tenant, ...)
   return 'fp:t:' .. tenant .. ':' .. table.concat({...}, ':')
@@ -102,8 +103,13 @@ local function add_delivery(tenant, event, subject, url, webhook)
                           'succeeded', 'failed', 'cancelled'}) do
     told[field] = subject[field]
   end
+  told = cjson.encode(told)
+  local bytes = #told + #url + DELIVERY_BYTES
   write(key(tenant, id), {v = request.v, id = id, type = event, url = url, webhook = webhook, created = now,
-                          subject = cjson.encode(told), state = 'pending', attempts = '[]', failures = 0, due = now})
+                          subject = told, bytes = bytes, state = 'pending', attempts = '[]', failures = 0, due = now})
+  tally(tenant, 'stored_bytes', bytes)
+  subject.deliveries = (subject.deliveries or '') .. ' ' .. id
+  write(key(tenant, subject.id), {deliveries = subject.deliveries})
   redis.call('ZADD', key(tenant, 'deliveries'), number, id)
   if webhook then redis.call('ZADD', key(tenant, webhook, 'deliveries'), number, id) end
   redis.call('ZADD', key(tenant, 'due'), now, id)
@@ -141,6 +147,15 @@ local function end_job(tenant, job, state, fields)
   -- A batch's jobs expire with the batch, so that its results stay whole.
   if job.batch then end_batch_if_done(tenant, job.batch)
   else redis.call('ZADD', 'fp:finished', now, tenant .. ' ' .. job.id) end
+end
+
+-- What was accepted may take a tenant past its limit on stored bytes, but not without end.
+local function fail_if_far_past_limit(tenant, job, bytes)
+  local stored = redis.call('HMGET', key(tenant, 'record'), 'stored_bytes', 'limit:stored_bytes')
+  if stored[1] + bytes <= request.room.overshoot * (stored[2] or request.room.limit) then return false end
+  drop_history(tenant, job)
+  end_job(tenant, job, 'failed', {error = request.room.error})
+  return true
 end
 
 local function cancel(tenant, job)

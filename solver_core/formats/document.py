@@ -21,7 +21,7 @@ from solver_core.formats.fields import (
     StrictSchema,
     Terms,
 )
-from solver_core.formats.json_text import safe_pointer
+from solver_core.formats.json_text import safe_pointer, with_floats
 from solver_core.formats.numerals import NOTATIONS, checked_coefficient, checked_cost
 from solver_core.formats.refusal import MOST_FAULTS, PastLimit, Refusal
 from solver_core.formats.uncertainty import MOST_RULES, RuleSchema
@@ -44,7 +44,7 @@ class Options(Checked):
     def read(self, value: Any) -> dict[str, Any]:
         if not isinstance(value, Mapping) or not all(isinstance(key, str) for key in value):
             raise Refusal("Expected an object, with the options' names as its keys.")
-        return dict(value)
+        return with_floats(dict(value))
 
 
 class Text(Checked):

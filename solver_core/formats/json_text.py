@@ -11,6 +11,7 @@ from math import inf
 from typing import Any
 
 import numpy as np
+import orjson
 
 from solver_core.errors import Fault, InputError, pointer_to
 from solver_core.formats.names import NOT_IN_NAMES
@@ -22,6 +23,8 @@ _ESCAPED_SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 _SHAPES = bytes.maketrans(b"123456789E", b"000000000e")
 _LONGEST_INTEGER = 18  # digits that fit in 64 bits
+_FLOAT_DIGITS = 15
+_LONGEST_EXACT_TEXT = 2**21
 _LONGEST_KEY_SHOWN = 1000
 _HINTS = {
     r"[“”„‘’']": "JSON takes only straight double quotes.",
@@ -40,12 +43,12 @@ class _Flaw:
 
 
 class _Parser:
-    def __init__(self, exact: bool) -> None:
-        self.exact = exact
+    def __init__(self, keeps_digits: bool) -> None:
+        self.keeps_digits = keeps_digits
         self.flawed = False
 
     def parse(self, text: str) -> Any:
-        is_plain = not self.exact and not _may_hold_extreme_numbers(text)
+        is_plain = not _may_hold_extreme_numbers(text, _FLOAT_DIGITS if self.keeps_digits else _LONGEST_INTEGER)
         return json.loads(
             text,
             object_pairs_hook=self._object,
@@ -65,7 +68,8 @@ class _Parser:
     def _decimal(self, text: str) -> Any:
         number = float(text)
         if 0 < abs(number) < inf:
-            return Decimal(text) if self.exact else number
+            is_rounded = self.keeps_digits and len(text) > _FLOAT_DIGITS and Decimal(text) != Decimal(repr(number))
+            return Decimal(text) if is_rounded else number
         if text.lower().partition("e")[0].strip("-0."):
             return self._flaw(f"The number {quoted(text)} is too {'large' if number else 'small'} to hold.")
         return number
@@ -78,11 +82,15 @@ class _Parser:
         return _Flaw(detail)
 
 
-def parse_json(text: str, limits: Limits = DEFAULT_LIMITS, *, exact: bool = False) -> Any:
-    """With `exact`, decimals keep every digit, as `Decimal`s."""
-    if _is_deeper(text, limits.json_nesting):
+def parse_json(text: str, limits: Limits = DEFAULT_LIMITS) -> Any:
+    """Where the model may be solved in fractions, a number with more digits than a float holds is a `Decimal`."""
+    containers, most = text.count("[") + text.count("{"), limits.nonzeros + 3 * (limits.rows + limits.columns)
+    if containers > limits.json_nesting and _is_deeper(text, limits.json_nesting):
         raise InputError(Fault(f"The JSON is nested deeper than the nesting limit of {limits.json_nesting}.", ""))
-    parser = _Parser(exact)
+    if containers > max(most, len(text) // 16, _LONGEST_EXACT_TEXT // 16):
+        detail = "The JSON has more lists and objects than the limits on rows, columns and nonzeros leave room for."
+        raise InputError(Fault(detail, ""))
+    parser = _Parser(keeps_digits=len(text) <= _LONGEST_EXACT_TEXT or '"exact"' in text)
     try:
         value = parser.parse(text)
     except json.JSONDecodeError:
@@ -90,6 +98,24 @@ def parse_json(text: str, limits: Limits = DEFAULT_LIMITS, *, exact: bool = Fals
     if (parser.flawed or _ESCAPED_SURROGATE.search(text)) and (faults := list(islice(_faults(value), MOST_FAULTS))):
         raise InputError(*faults)
     return value
+
+
+def dump_json(value: Any, sort_keys: bool = False) -> bytes:
+    """What `parse_json` gave, with every digit."""
+    return orjson.dumps(value, lambda number: orjson.Fragment(str(number)), orjson.OPT_SORT_KEYS * sort_keys)
+
+
+def with_floats(value: Any) -> Any:
+    """For options, which are never exact."""
+    if isinstance(value, dict):
+        return {key: with_floats(item) for key, item in value.items()}
+    return (
+        list(map(with_floats, value))
+        if isinstance(value, list)
+        else float(value)
+        if isinstance(value, Decimal)
+        else value
+    )
 
 
 def safe_pointer(*path: Any) -> str:
@@ -112,15 +138,13 @@ def _explained(error: json.JSONDecodeError) -> str:
     return next(hints, f"{error.msg.removesuffix(' at')}.")
 
 
-def _may_hold_extreme_numbers(text: str) -> bool:
+def _may_hold_extreme_numbers(text: str, most_digits: int) -> bool:
     """Looking at each number takes as long as all the rest of parsing."""
-    shapes = text.encode(errors="replace").translate(_SHAPES, b"+-")
-    return b"0e000" in shapes or b"0" * (_LONGEST_INTEGER + 1) in shapes
+    shapes = text.encode(errors="replace").translate(_SHAPES, b"+-.")
+    return b"0e000" in shapes or b"0" * (most_digits + 1) in shapes
 
 
 def _is_deeper(text: str, most: int) -> bool:
-    if text.count("[") + text.count("{") <= most:
-        return False
     unescaped = text.encode(errors="replace").replace(b"\\\\", b"").replace(b'\\"', b"")
     marks = np.frombuffer(unescaped.translate(None, _NOT_STRUCTURE).replace(b'""', b""), np.uint8)
     quotes = marks == ord('"')

@@ -10,7 +10,7 @@ from typing import Any
 
 from solver_core.errors import InputError, suggestion
 from solver_core.formats.draft import Draft, DraftObjective, checked_setting
-from solver_core.formats.json_text import parse_json
+from solver_core.formats.json_text import parse_json, with_floats
 from solver_core.formats.lp_rows import RowReader
 from solver_core.formats.lp_sections import Section, sections_of, without_comments
 from solver_core.formats.lp_terms import BARE_NAME, Scanner
@@ -132,7 +132,7 @@ class _Reader:
         if re.fullmatch(r"[A-Za-z_]\w*", text) and text not in ("true", "false", "null"):
             return text
         try:
-            return parse_json(text, self.draft.limits)
+            return with_floats(parse_json(text, self.draft.limits))
         except InputError as error:
             raise Refusal(f"A value here is a word or JSON. {error.faults[0].detail}") from None
 

@@ -22,7 +22,7 @@ from solver_core.formats.uncertainty import apply_rules
 from solver_core.limits import DEFAULT_LIMITS, Limits
 from solver_core.problem import Problem
 
-_JSON_START = re.compile(r"[\s\u200b\ufeff]*+[{\[]")
+_JSON_START = re.compile(r"(?:[\s\u200b\ufeff]++|(?://|/\*|#)[^\n]*+)*+[{\[]")
 # Both text formats may begin with a name, so it is the line after it that tells.
 _MPS_START = re.compile(r"(?i)\s*+(?:(?:\*|NAME\b)[^\n]*+\s*+)*+(?:OBJSEN[SC]|OBJNAME|ROW|COLUMNS\b|N\s|\Z)")
 _PROBLEM, _SETTINGS = ProblemSchema(), SettingsSchema()
@@ -87,7 +87,7 @@ def _read(content: Any, settings: Mapping[str, Any], limits: Limits, exact: bool
         kind = detect_format(content)
         if kind != "json":
             return _finish(_read_text(content, kind, settings.get("notation"), limits, exact), settings)
-        content = parse_json(content, limits, exact=exact)
+        content = parse_json(content, limits)
     notation = settings.get("notation") or _stated_notation(content)
     numerals = Numerals(notation or "points", exact)
     document = load(_PROBLEM, content, numerals)

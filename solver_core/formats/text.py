@@ -14,6 +14,7 @@ from solver_core.limits import DEFAULT_LIMITS, Limits
 QUOTED = r'"(?:[^"\\\n]++|\\.)*+"'
 SURROGATE = re.compile("[\ud800-\udfff]")
 
+_FENCED = re.compile(r"(\s*+```\w*+\n)(.*)\n```\s*+", re.DOTALL)
 _BLOCK = 2**16
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = {
@@ -70,6 +71,8 @@ def decode(data: bytes | str, limits: Limits = DEFAULT_LIMITS) -> Decoded:
     """The text of a file, gzipped or not, with no byte-order mark and with `\\n` for every line end."""
     text, warnings = Decoded(data) if isinstance(data, str) else _decoded(decompressed(data, limits.body_bytes))
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    if fenced := _FENCED.fullmatch(text):  # as copied from a web page; the lines keep their numbers
+        text = "\n" * fenced[1].count("\n") + fenced[2]
     if "\0" in text:
         raise error_at(text, text.index("\0"), "The input holds a NUL character, so it is not a text file.")
     if not text.isascii() and (broken := SURROGATE.search(text)):

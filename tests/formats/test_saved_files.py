@@ -32,6 +32,7 @@ WAYS = {
     "tabs": lambda text: text.replace(" ", "\t").encode(),
     "no-break spaces": lambda text: text.replace(" ", "\xa0").encode(),
     "typographic": lambda text: text.replace("-", "−").replace("<=", "≤").encode(),
+    "fenced": lambda text: f"```text\n{text}\n```\n".encode(),
     "blank lines": lambda text: ("\n \n" + text.replace("\n", " \n\n") + "\x1a").encode(),
 }
 

@@ -47,8 +47,8 @@ def test_every_kind_of_model(client):
 
 
 def test_options_history_and_lists(client):
-    job = client.submit(LIU_SHI, "stratified", exact=True, ranking="magnitude", labels={"run": "1"}, wait=60)
-    assert (job.has_ended, job.result["options"]["ranking"]) == (True, "magnitude")
+    job = client.submit(LIU_SHI, "stratified", exact=True, ranking="magnitude", labels={"run": "1"}, name="A", wait=60)
+    assert (job.has_ended, job.name, job.result["options"]["ranking"]) == (True, "A", "magnitude")
     assert [step["entering"] for step in client.history(job)] == [None, "x2", "x1", "x3"]
     assert client.tableau(job, 3, columns=range(1, 3))["columns"] == ["x2", "x3"]
     batch = client.submit_batch(base=MIX, scenarios=[{"rhs": {"wood": value}} for value in np.arange(120)])

@@ -47,7 +47,7 @@ def test_serve_is_private_restarts_its_parts_and_keeps_jobs_across_a_stop(tmp_pa
         unfinished, family = solving(account, account.submit(endless())), process.family()
     assert (process.popen.returncode, "Traceback" in process.log.read_text()) == (0, False)
     eventually(lambda: are_gone(family))
-    assert "second" in run("tenant", "list", "--data-dir", data).stdout
+    assert run("tenant", "rotate", "default", "--data-dir", data).returncode == 0
 
     with serving(tmp_path) as (process, account):
         assert (account.job(done), solving(account, unfinished)["attempts"]) == (done, 1)
@@ -60,6 +60,7 @@ def test_what_keeps_a_role_from_starting_is_said(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         busy = run("serve", "--port", taken.getsockname()[1], cwd=tmp_path)
     assert (busy.returncode, "Give another --port" in busy.stderr) == (2, True)
+    assert "Cannot keep data" in run("serve", "--data-dir", ROOT / "README.md" / "data").stderr
     assert "Set FUZZYPLEX_REDIS_URL" in run("worker").stderr
     assert "must name a Redis server" in run("api", redis_url="localhost").stderr
 

@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import random
+from fractions import Fraction
 
 import pytest
 
@@ -80,6 +81,15 @@ def test_scenarios_keep_what_their_histories_share_once(stack):
     assert together.read("usage")["usage"]["stored_bytes"] == 0
 
 
+def test_exact_answers_keep_every_digit_on_every_way_in(account):
+    document = '{"objectives": [{"sense": "max", "terms": {"x": 1}}], "options": {"exact": true}, "constraints": [%s]}'
+    long = document % '{"terms": {"x": 0.1000000000000000001}, "sense": "<=", "rhs": 1234567890123456789}'
+    batches = [f'{{"jobs": [{long}]}}', f'{{"base": {long}, "scenarios": [{{"rhs": {{"c1": 1234567890123456789}}}}]}}']
+    jobs = [results(account, account.post("/v1/batches?wait=60", content=body).json())[0] for body in batches]
+    plans = [job["result"]["exact"]["plan"]["x"] for job in [account.solve(long), *jobs]]
+    assert plans == [str(Fraction(1234567890123456789) / Fraction("0.1000000000000000001"))] * 3
+
+
 def test_one_bad_entry_refuses_all(stack, account):
     def refused(**request):
         return pointers(account.post("/v1/batches", json=request))
@@ -88,6 +98,7 @@ def test_one_bad_entry_refuses_all(stack, account):
     assert refused(base=MIX, scenarios=[{}, {"rhs": {"woood": 1}}]) == ["/scenarios/1/rhs/woood"]
     assert refused(base={"objectives": []}, scenarios=[{}]) == ["/base/objectives", "/base/constraints"]
     assert refused(jobs=[MIX], base=MIX) == [""]
+    assert refused(jobs=[MIX | {"labels": {"own": ""}}], labels={str(at): "" for at in range(20)}) == ["/jobs/0/labels"]
     assert refused(jobs=[]) == ["/jobs"]
     assert keys_of(stack, account) <= {"record", "keys", "rate"}
 

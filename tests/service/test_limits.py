@@ -71,6 +71,11 @@ def test_a_gzip_bomb(account):
         assert (reply.status_code, reply.json()["limit"]) == (413, "body_bytes")
 
 
+def test_a_swarm_of_empty_lists_is_not_parsed(account):
+    status, detail = refusal(account.post("/v1/validate", content=gzip.compress(b'{"x":[' + b"[]," * 12_000_000, 1)))
+    assert (status, "more lists and objects" in detail) == (422, True)
+
+
 @pytest.mark.parametrize("route", ["jobs", "batches", "validate", "webhooks"])
 def test_deep_nesting(account, route):
     status, detail = refusal(account.post(f"/v1/{route}", content='{"a":' * 200_000))

@@ -32,7 +32,7 @@ def test_schemathesis_finds_nothing(tmp_path, receiver):
             "webhook_id": webhook["id"],
             "delivery_id": account.read("webhooks/deliveries")["items"][0]["id"],
         }
-        Leases(stack.store, replace(stack.settings, lease_seconds=600), "for readiness").heartbeat(False, sweep=False)
+        Leases(stack.store, replace(stack.settings, lease_seconds=600), "for readiness").heartbeat(False)
         real = "".join(f'"path.{name}" = "{id}"\n' for name, id in ids.items())
         (tmp_path / "schemathesis.toml").write_text(f"[parameters]\n{real}")
         command = [

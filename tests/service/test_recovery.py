@@ -1,6 +1,7 @@
 """Processes die, Redis goes away or fills up, and no accepted job is lost."""
 
 import signal
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -51,11 +52,11 @@ def test_a_killed_workers_job_goes_to_another_until_its_attempts_run_out():
 
 
 def test_a_stale_lease_changes_nothing():
-    with Stack(workers=0, lease_seconds=0.001) as stack:
+    with Stack(workers=0, lease_seconds=1) as stack:
         account, leases = stack.tenant(), Leases(stack.store, stack.settings, "test")
         job, (stale, _) = account.submit(MIX), leases.claim(False)
         assert leases.renew(stale, None, {"value/0": b"left over"})
-        eventually(lambda: leases.heartbeat(False, sweep=True) and account.job(job)["state"] == "queued")
+        eventually(lambda: leases.heartbeat(False) and account.job(job)["state"] == "queued")
         assert f"{job['id']}:history" not in keys_of(stack, account)
         fresh, _ = leases.claim(False)
         assert not leases.renew(stale, None, {})
@@ -111,6 +112,44 @@ def test_a_full_redis_accepts_nothing_but_can_be_read_and_emptied(fragile):
     finally:
         fragile.redis.config_set("maxmemory", 0)
     assert account.solve(MIX)["state"] == "succeeded"
+
+
+def test_a_worker_starts_on_a_full_redis_and_retention_frees_it():
+    with Stack(concurrency=1) as stack:
+        account = stack.tenant()
+        account.solve(MIX)
+        stack.workers[0].kill()
+        stack.redis.config_set("maxmemory", 1)
+        worker = stack.add_worker(retention_seconds=0.1)
+        eventually(lambda: not account.read("jobs")["items"])
+        stack.redis.config_set("maxmemory", 0)
+        assert (account.submit(endless())["state"], worker.popen.poll()) == ("queued", None)
+        eventually(lambda: account.read("jobs", state="running")["items"])
+
+
+def test_a_stall_of_redis_costs_no_lease():
+    with Stack(workers=0, lease_seconds=1) as stack:
+        account, leases = stack.tenant(), Leases(stack.store, stack.settings, "test")
+        account.submit(MIX)
+        claim, _ = leases.claim(False)
+        leases.heartbeat(False)
+        eventually(lambda: stack.redis.zcount("fp:leases", 0, stack.store.now_ms()))
+        leases.heartbeat(False)
+        assert leases.renew(claim, None, {})
+
+
+def test_what_was_accepted_is_told_so_although_redis_goes_during_the_wait(fragile):
+    account = fragile.tenant(running_jobs=1)
+    with ThreadPoolExecutor() as pool:
+        bodies = {"jobs": endless(), "batches": {"jobs": [endless()]}}
+        waits = [pool.submit(account.post, f"/v1/{path}?wait=60", json=body) for path, body in bodies.items()]
+        ids = eventually(lambda: len(jobs := account.read("jobs")["items"]) == 2 and {job["id"] for job in jobs})
+        fragile.server.kill()
+        job, batch = (wait.result() for wait in waits)
+    fragile.server.start()
+    assert (job.status_code, batch.status_code, {job.json()["id"], *batch.json()["job_ids"]}) == (202, 202, ids)
+    eventually(lambda: account.get("/v1/usage").is_success)
+    fragile.tenants.delete(account.name)
 
 
 def test_settings_of_redis_that_could_lose_jobs_are_named(fragile):

@@ -1,3 +1,4 @@
+import socket
 import threading
 import time
 from ipaddress import ip_network
@@ -90,6 +91,22 @@ def test_a_slow_receiver_holds_up_no_solve_and_no_other_tenant(stack, account, r
         assert account.read("usage")["usage"]["pending_deliveries"] == 61
         release.set()
         eventually(lambda: not account.read("usage")["usage"]["pending_deliveries"])
+
+
+def test_deliveries_count_as_stored_and_go_with_their_job(account, receiver):
+    job = account.solve(MIX | {"labels": {"client": "private"}}, webhook_url=receiver.url)
+    delivery_in(account, "delivered")
+    account.delete(f"/v1/jobs/{job['id']}")
+    assert (account.read("webhooks/deliveries")["items"], account.read("usage")["usage"]["stored_bytes"]) == ([], 0)
+    account.delete(f"/v1/jobs/{account.submit(endless(), label='client=private', webhook_url=receiver.url)['id']}")
+    assert delivery_in(account, "delivered")["event"]["data"]["labels"] == {}
+    assert account.read("usage")["usage"]["stored_bytes"] > 0
+
+
+@pytest.mark.skipif(not socket.has_dualstack_ipv6(), reason="this machine has no IPv6")
+def test_an_ipv6_literal(account, receiver):
+    account.submit(MIX, webhook_url=receiver.url.replace("127.0.0.1", "[::ffff:127.0.0.1]"))
+    assert delivery_in(account, "delivered")["attempts"][0]["status"] == 204
 
 
 def test_unsubscribing_drops_what_is_pending(account, receiver):

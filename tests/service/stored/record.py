@@ -42,7 +42,7 @@ def paths(account, ended):
 def dump(redis):
     """As the commands that make each key again, with bytes as Latin-1."""
     for key in sorted(redis.keys("fp:*")):
-        if key.startswith((b"fp:wake", b"fp:workers", b"fp:idle")) or key.endswith(b":rate"):
+        if key.startswith((b"fp:wake", b"fp:workers", b"fp:idle", b"fp:beats")) or key.endswith(b":rate"):
             continue
         kind = redis.type(key).decode()
         command, *rest = READERS[kind]
