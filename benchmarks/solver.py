@@ -1,5 +1,6 @@
 """The solver core beside plain HiGHS. Times cover `solve` whole, with its certificate and fuzzy values."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from math import isclose
@@ -63,15 +64,17 @@ def load_models(folder: Path | None) -> list[Model]:
 
 def _ratios(models: list[Model], works: Callable[[Model], Works | str]) -> tuple[float, str]:
     """Ours over the peer's, and words on what that covers. A string says why a model does not take part."""
-    ratios, left_out = [], []
+    ratios, left_out = [], Counter[str]()
     for model in models:
         if isinstance(pair := works(model), str):
-            left_out.append(f"{model.name}: {pair}")
+            left_out[pair] += 1
             continue
         ours, theirs = medians(pair)
         ratios.append(ours / theirs)
         click.echo(f"  {model.name:20} {ours:8.3f} s {theirs:8.3f} s {ours / theirs:6.2f}", err=True)
-    return geometric_mean(ratios), f"{len(ratios)} models" + (f"; left out {', '.join(left_out)}" if left_out else "")
+    return geometric_mean(ratios), "; ".join(
+        [f"{len(ratios)} models", *(f"not {n} {why}" for why, n in left_out.items())]
+    )
 
 
 def _slow(models: list[Model]) -> list[Model]:
@@ -127,7 +130,7 @@ def stratified(models: list[Model]) -> Iterator[Row]:
         problem = _with_three_objectives(model, ranked=True)
         levels = [each.sign * each.costs[:, 1] for each in problem.objectives]
         if not is_optimal(solve_cold(model.lp, levels)):
-            return "the peer finds no optimum"
+            return "where the peer finds no optimum"
         return _solver(problem, "stratified"), lambda: solve_cold(model.lp, levels)
 
     ratio, covered = _ratios(_slow(models), works)
@@ -152,7 +155,7 @@ def verdegay(models: list[Model]) -> Iterator[Row]:
         problem = model.problem
         tolerances = 0.1 * np.abs(problem.rhs[:, 1]) * (problem.senses != EQUAL)
         if not tolerances.any():
-            return "no inequality to soften"
+            return "with no inequality to soften"
         return _against_the_same_lps_cold(
             _solver(replace(problem, tolerances=tolerances), "verdegay", breakpoints=False)
         )

@@ -16,6 +16,7 @@ from solver_core.history.log import Arithmetic, Stage
 from solver_core.history.recording import Recording, StageRecorder
 from solver_core.options import Options
 from solver_core.problem import Problem
+from solver_core.proof.feasibility import is_proved_infeasible
 from solver_core.proof.residuals import residuals_of
 from solver_core.region import Criterion, Region
 from solver_core.solution import NoOptimumError, Solution
@@ -139,6 +140,8 @@ class Run:
         if (lp.all_lower > lp.all_upper).any():
             return Outcome("infeasible", 0)
         outcome = self._engine.solve(lp, start, deadline, recorder)
+        if outcome.status == "numerical_trouble" and is_proved_infeasible(self._engine, lp, deadline):
+            return Outcome("infeasible", outcome.iterations)
         return replace(outcome, basis=None) if lp.integer.any() else outcome
 
 

@@ -76,20 +76,21 @@ class _Members:
         outcome = self._run.probe(self._holding(part, suspects), None, deadline)
         if outcome.status == "optimal":  # rounding hid a member's price
             suspects, part = self.everyone(), self._region
-        needed, run_length, basis = 0, 1, None
+        needed, run_length, basis, is_irreducible = 0, 1, None, True
         while needed < len(suspects):
             rest = np.concatenate([suspects[:needed], suspects[needed + run_length :]])
             outcome = self._run.probe(self._holding(part, rest), basis, deadline)
             basis = outcome.basis or basis
             if outcome.status == "infeasible":
                 suspects, run_length = rest, 2 * run_length
-            elif outcome.status != "optimal":
+            elif outcome.status.endswith("_limit"):
                 return suspects, False
             elif run_length > 1:
                 run_length //= 2
             else:
                 needed += 1
-        return suspects, True
+                is_irreducible &= outcome.status == "optimal"
+        return suspects, is_irreducible
 
     def describe(self, members: Array, irreducible: bool) -> dict[str, Any]:
         region, variables = self._region, self._run.problem.variables

@@ -9,7 +9,10 @@ import fuzzyplex
 from benchmarks.models import production_plan
 from solver_core.engines.highs import HighsEngine
 from solver_core.engines.simplex import SimplexEngine
+from solver_core.formats.writing import to_document
 from tests.core.models import codes, model
+from tests.netlib import FOLDER as NETLIB
+from tests.netlib import needs_netlib
 
 SMALL = model([("max", {"x": 2, "y": 1})], [({"x": 1, "y": 1}, "<=", 4), ({"x": 1}, "<=", 3)])
 LIES = {
@@ -65,3 +68,19 @@ def test_a_rank_of_zero_is_zero(engine):
     assert (result.status, result.objectives[0]["value"]) == ("optimal", 0)
     needs_x = model([("min", {"x": 1})], [({"x": nothing}, ">=", 1)])
     assert fuzzyplex.solve(needs_x, engine=engine).status == "infeasible"
+
+
+@needs_netlib
+@pytest.mark.parametrize("name", ["degen2", "scagr25", "boeing1"])
+def test_infeasible_models_on_which_highs_gives_no_verdict(name):
+    document = to_document(fuzzyplex.load(NETLIB / f"{name}.mps.gz"))
+    optimum = fuzzyplex.solve(document).objectives[0]["value"]
+    out_of_reach = {
+        "terms": document["objectives"][0]["terms"],
+        "sense": "<=",
+        "rhs": optimum - 0.05 * abs(optimum) - 1,
+    }
+    document["constraints"].append({"name": "budget", **out_of_reach})
+    result = fuzzyplex.solve(document)
+    assert (result.status, result.conflict["irreducible"]) == ("infeasible", True)
+    assert "budget" in result.conflict["constraints"]
