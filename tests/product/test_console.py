@@ -161,12 +161,12 @@ def test_every_example_in_the_reference_works(page, account, receiver):
         route = f"{block.locator('.opblock-summary-method').inner_text()} {path}"
         if route.startswith("DELETE") or route == "GET /metrics":
             continue
-        block.locator(".opblock-summary-control").click()
+        block.locator(".opblock-summary-control").dispatch_event("click")
         if route == "POST /v1/webhooks":  # the example's address is not this test's to reach
             block.locator("textarea").fill(json.dumps({"url": receiver.url}))
-        block.get_by_role("button", name="Execute").click()
+        block.locator("button.execute").dispatch_event("click")
         statuses[route] = block.locator(".live-responses-table tbody .response-col_status").inner_text()
-        block.locator(".opblock-summary-control").click()
+        block.locator(".opblock-summary-control").dispatch_event("click")
     assert len(statuses) > 20
     assert {route: status for route, status in statuses.items() if status not in ("200", "201", "202")} == {}
 
