@@ -12,14 +12,14 @@ setup: .venv/installed
 	touch $@
 
 .venv/installed-dev: .venv/installed
-	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --requirement requirements-dev.txt
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --requirement requirements-dev.txt
 	touch $@
 
 serve: setup
 	exec $(BIN)/fuzzyplex serve --demo $(ARGS)
 
 test: .venv/installed-dev
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

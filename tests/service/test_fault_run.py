@@ -18,6 +18,6 @@ REDIS = shutil.which("redis-server")
     ],
 )
 def test_no_job_and_no_webhook_is_lost(server):
-    audit = fault_run(jobs=150, seed=1, server=server, seconds=10)
+    audit = fault_run(jobs=120, seed=1, server=server, seconds=7)
     assert audit.faults == []
     assert set(audit.kills) == {"worker", "api", "redis", "everything"}

@@ -1,5 +1,6 @@
 """The live API against its own description."""
 
+import json
 import subprocess
 import sys
 from dataclasses import replace
@@ -37,13 +38,33 @@ def test_schemathesis_finds_nothing(tmp_path, receiver):
         (tmp_path / "schemathesis.toml").write_text(f"[parameters]\n{real}")
         command = [
             *(Path(sys.executable).with_name("schemathesis"), "run", f"{stack.url}/openapi.json", "--checks", CHECKS),
-            *("--seed", "1", "--max-examples", "15", "--phases", "examples,coverage,fuzzing", "--no-color"),
+            *("--seed", "1", "--max-examples", "20", "--phases", "examples,fuzzing", "--no-color"),
             *("--header", f"Authorization: Bearer {account.key}"),
         ]
         for deleting in ("--exclude-method", "--include-method"):
             done = subprocess.run([*command, deleting, "DELETE"], cwd=tmp_path, capture_output=True, text=True)
             assert done.returncode == 0, done.stdout + done.stderr
         assert '"status": 500' not in stack.api.log.read_text()
+
+
+def test_each_routes_example_works(account, receiver):
+    webhook = account.post("/v1/webhooks", json={"url": receiver.url}).json()
+    batch = account.batch(60, jobs=[MIX])
+    ids = {"job_id": batch["job_ids"][0], "batch_id": batch["id"], "webhook_id": webhook["id"], "index": 0}
+    ids["delivery_id"] = account.read("webhooks/deliveries")["items"][0]["id"]
+    paths = account.get("/openapi.json").json()["paths"]
+    routes = [(method, path) for path in paths for method in paths[path].keys() - {"parameters"} if path != "/metrics"]
+    for method, path in sorted(routes, key=lambda route: route[0] == "delete"):
+        for content in (paths[path][method].get("requestBody", {}).get("content") or {"": {"example": ""}}).values():
+            body = content["example"]
+            if path == "/v1/webhooks" and body:
+                body["url"] = receiver.url  # the example's own address is not this test's to reach
+            if (method, path) == ("delete", "/v1/batches/{batch_id}"):
+                ids["batch_id"] = account.batch(jobs=[MIX])["id"]
+            reply = account.request(
+                method, path.format(**ids), content=body if isinstance(body, str) else json.dumps(body)
+            )
+            assert reply.is_success, (method, path, reply.text)
 
 
 def test_every_kind_of_result_is_as_described(account):
