@@ -56,6 +56,7 @@ def _bare(stack: Stack) -> Iterator[tuple[http.client.HTTPConnection, Process]]:
         worker = stack.run("bare-worker", [sys.executable, "-m", *work.split()])
         connection = _connection(f"127.0.0.1:{listener.getsockname()[1]}")
         _post(connection, "/round-trip")
+        connection.close()  # it was made before gunicorn had turned Nagle's algorithm off, and so pauses in every reply
         yield connection, worker
 
 

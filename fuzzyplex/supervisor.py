@@ -33,6 +33,8 @@ def supervise(
     with ExitStack() as stack:
         lock = stack.enter_context(folder.locked())
         listener = stack.enter_context(_listening(host, port))
+        # gunicorn sets this too, but a connection that arrived before it would pause 40 ms in every reply.
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         children, redis_url = [], settings.redis_url
         if not redis_url:
             server, redis_url = stack.enter_context(folder.server(settings, lock))
