@@ -22,6 +22,7 @@ from solver_core.errors import Fault, InputError
 from solver_core.formats.names import unused_name
 from solver_core.formats.reader import as_document
 from solver_core.formats.report_text import printable, render_report
+from solver_core.formats.text import decode
 
 _MODEL_FILE = re.compile(r"(?i)[^.].*\.(json|lp|mps)(\.gz)?")
 _RESULT_ENDING = ".result.json"
@@ -97,7 +98,10 @@ def _submitted(client: Client, files: list[Path], overrides: Mapping[str, Any], 
     for file in files:
         try:
             with click.open_file(file, "rb") as content:
-                documents.append(as_document(content.read(), overrides))
+                text, notices = decode(content.read())
+            documents.append(as_document(text, overrides))
+            for notice in notices:  # the service gets the text, and so cannot give these
+                click.echo(f"Warning ({notice.code}): {_in_file(file, Fault(notice.message))}", err=True)
         except InputError as error:
             raise InputError(*(_in_file(file, fault) for fault in error.faults)) from None
         except OSError as error:

@@ -53,7 +53,7 @@ def read_problem(
     )
 
 
-def as_document(data: bytes, overrides: Mapping[str, Any] | None = None) -> dict[str, Any]:
+def as_document(data: bytes | str, overrides: Mapping[str, Any] | None = None) -> dict[str, Any]:
     """A file's content as a problem document that reads as it would with these overrides. The model is not checked."""
     text = decode(data).text
     document = parse_json(text) if detect_format(text) == "json" else {"source": {"text": text}}

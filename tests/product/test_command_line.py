@@ -76,9 +76,9 @@ def test_a_folder_is_submitted_listed_shown_and_cancelled(stack, account, tmp_pa
         return run(*arguments, cwd=tmp_path, url=stack.url, api_key=account.key)
 
     (tmp_path / "a.json").write_text(json.dumps(MIX))
-    (tmp_path / "a.lp").write_bytes((ROOT / COSTS).read_text().encode("utf-16"))
+    (tmp_path / "a.lp").write_bytes((ROOT / COSTS).read_text().replace("c1:", "Größe:").encode("cp1252"))
     sent = remote("submit", ".", "--out", ".", "--label", "run=1", "--uncertain", "matrix=0.1")
-    assert (sent.returncode, sent.stdout.count("optimal")) == (0, 2)
+    assert (sent.returncode, sent.stdout.count("optimal"), "assumed_encoding): a.lp" in sent.stderr) == (0, 2, True)
     names = [json.loads((tmp_path / name).read_text())["name"] for name in ("a.result.json", "a_.result.json")]
     assert names == ["Product mix", "Fuzzy costs"]
     listed = [json.loads(line) for line in remote("jobs", "--label", "run=1", "--json").stdout.splitlines()]
