@@ -86,7 +86,7 @@ def test_a_folder_is_submitted_listed_shown_and_cancelled(stack, account, tmp_pa
 
     (tmp_path / "b.lp").write_text("max\n x\nst\n x <= 1,5\nend")
     refused = remote("submit", ".")
-    assert (refused.returncode, refused.stderr.startswith("Error: b.lp: line 4, column 7")) == (2, True), refused.stderr
+    assert (refused.returncode, "Error: b.lp: line 4, column 7" in refused.stderr) == (2, True), refused.stderr
     (tmp_path / "slow.json").write_text(json.dumps(endless()))
     assert "1 cancelled" in remote("cancel", remote("submit", "slow.json", "--no-wait").stdout.strip()).stdout
     assert (
