@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from flask import request
 from marshmallow import Schema, ValidationError, fields
 from marshmallow.validate import OneOf, Range
 
@@ -13,6 +14,7 @@ from solver_core.formats.uncertainty import parse_shorthand
 from solver_core.methods.registry import METHODS, option_fields
 from solver_core.options import option_value
 
+Query = dict[str, Any]
 _POSITION = Range(0, 2**53)
 
 
@@ -118,3 +120,9 @@ class ResultQuery(Schema):
 class ResultsQuery(Schema):
     format = _choice(("jsonl", "csv"), "By default JSON Lines, unless `Accept` prefers `text/csv`.")
     layout = _choice(("wide", "long"), "For CSV: a line for each job, or for each objective, variable and row.", "wide")
+
+
+def wants_csv(query: Query) -> bool:
+    if "format" in query:
+        return query["format"] == "csv"
+    return request.accept_mimetypes.best_match(["application/json", "application/x-ndjson", "text/csv"]) == "text/csv"

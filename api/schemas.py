@@ -1,6 +1,5 @@
 """The shapes of replies, for the API's description. Tests hold the real replies to them."""
 
-from collections.abc import Iterable
 from typing import Any, get_args
 
 from marshmallow import Schema, fields, validate
@@ -55,10 +54,6 @@ def _page(name: str, item: type[Schema]) -> type[Schema]:
     return _object(name, items=[item], next=_or_null(str, "The `cursor` of the next page, if there is one."))
 
 
-def _each(names: Iterable[str], kind: Any) -> dict[str, Any]:
-    return dict.fromkeys(names, kind)
-
-
 _FUZZY = "Four ascending points: the support's and the core's ends."
 _STATUSES = get_args(Status)
 
@@ -99,7 +94,7 @@ Result = _object(
     certificate=_or_null(
         _object(
             "Certificate",
-            **_each(("max_violation", "dual_violation", "duality_gap"), _or_null(float)),
+            **dict.fromkeys(("max_violation", "dual_violation", "duality_gap"), _or_null(float)),
             pareto_optimal=_or_null(bool),
         )
     ),
@@ -137,7 +132,12 @@ _JOB = {
 Job = _object("Job", **_JOB, result=_or_null(Result))
 JobPage = _page("JobPage", _object("ListedJob", **_JOB))
 
-_BATCH = {**_COMMON, "state": ("running", "finished"), "total": int, "counts": _object("Counts", **_each(STATES, int))}
+_BATCH = {
+    **_COMMON,
+    "state": ("running", "finished"),
+    "total": int,
+    "counts": _object("Counts", **dict.fromkeys(STATES, int)),
+}
 Batch = _object("Batch", **_BATCH)
 NewBatch = _object("NewBatch", **_BATCH, job_ids=[str])
 BatchPage = _page("BatchPage", Batch)
@@ -205,7 +205,7 @@ Validation = _object(
     method_reason=_or_null(str),
     engine=str,
     options=dict,
-    size=_object("Size", **_each(("objectives", "rows", "columns", "nonzeros"), int)),
+    size=_object("Size", **dict.fromkeys(("objectives", "rows", "columns", "nonzeros"), int)),
     warnings=[Notice],
 )
 MethodPage = _page("MethodPage", _object("Method", name=str, summary=str, source=str, options=[dict]))

@@ -70,7 +70,7 @@ class Client:
             **{option: value if isinstance(value, str) else _json(value).decode() for option, value in options.items()},
             "method": method,
             "uncertainty": _json(uncertainty).decode() if uncertainty else None,
-            "label": [f"{name}={value}" for name, value in (labels or {}).items()],
+            "label": _label_texts(labels),
             "webhook_url": webhook_url,
             "queue_priority": queue_priority,
             "wait": wait,
@@ -84,8 +84,7 @@ class Client:
         self, *, state: JobState | None = None, labels: Mapping[str, str] | None = None, batch: str | None = None
     ) -> Iterator[Job]:
         """The newest first, without their results."""
-        label = [f"{name}={value}" for name, value in (labels or {}).items()]
-        return map(Job._of, self._pages("/v1/jobs", state=state, label=label, batch=batch))
+        return map(Job._of, self._pages("/v1/jobs", state=state, label=_label_texts(labels), batch=batch))
 
     def wait(self, job: Job | str, timeout: float | None = None) -> Job:
         """Raises `TimeoutError` if it has not ended by then; the job goes on."""
@@ -122,8 +121,8 @@ class Client:
     ) -> Batch:
         """Either whole models as `jobs`, or a `base` with `scenarios`."""
         request = {
-            "jobs": None if jobs is None else [document_of(model) for model in jobs],
-            "base": None if base is None else document_of(base),
+            "jobs": None if jobs is None else [_document_of(model) for model in jobs],
+            "base": None if base is None else _document_of(base),
             "scenarios": None if scenarios is None else list(scenarios),
             "name": name,
             "labels": labels,
@@ -198,6 +197,10 @@ class Client:
             time.sleep(max(0, min(asked + _LEAST_SECONDS_BETWEEN_POLLS, deadline) - time.monotonic()))
 
 
+def _label_texts(labels: Mapping[str, str] | None) -> list[str]:
+    return [f"{name}={value}" for name, value in (labels or {}).items()]
+
+
 def _lines(chunks: Iterable[bytes]) -> Iterator[bytes]:
     """httpx would also split at the line separators of Unicode, which JSON may hold."""
     begun: list[bytes] = []
@@ -233,10 +236,10 @@ def _plain(value: Any) -> Any:
 def _body(model: Model) -> bytes:
     if isinstance(model, str | os.PathLike):
         return Path(model).read_bytes()
-    return model if isinstance(model, bytes) else _json(document_of(model))
+    return model if isinstance(model, bytes) else _json(_document_of(model))
 
 
-def document_of(model: Model) -> Mapping[str, Any]:
+def _document_of(model: Model) -> Mapping[str, Any]:
     if isinstance(model, Mapping):
         return model
     # The readers bring numpy with them, which a client that sends documents has no need of.

@@ -3,7 +3,6 @@
 import fcntl
 import os
 import secrets
-import signal
 import tempfile
 import time
 from collections.abc import Iterator, Mapping
@@ -29,8 +28,8 @@ _SECONDS_FOR_LOCK = 5
 class DataFolder:
     """Only its owner can enter it, and the server listens on a socket there and on no port."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path.resolve()
+    def __init__(self, path: Path | None) -> None:
+        self.path = (path or Path(".fuzzyplex")).resolve()
 
     def read(self, name: str) -> str | None:
         with suppress(FileNotFoundError, NotADirectoryError):
@@ -103,7 +102,8 @@ class DataFolder:
                 self.write("redis-url", url)
                 yield child, url
             finally:
-                child.stop(signal.SIGTERM, seconds=60)
+                child.terminate()
+                child.await_end(seconds=60)
 
     @contextmanager
     def connected(self, settings: Settings) -> Iterator[Store]:
@@ -127,7 +127,8 @@ class DataFolder:
 
 def _answers(url: str) -> bool:
     with suppress(UnavailableError), closing(Store(url)) as store:
-        return bool(store.call("DBSIZE") >= 0)
+        store.call("DBSIZE")  # refused while the server is still loading its data
+        return True
     return False
 
 

@@ -49,12 +49,11 @@ class Child:
         if time.monotonic() >= self._restart_at:
             self._start()
 
-    def signal(self, number: int) -> None:
-        self._process.send_signal(number)
+    def terminate(self) -> None:
+        self._process.terminate()
 
-    def stop(self, number: int | None, seconds: float) -> None:
-        if number:
-            self.signal(number)
+    def await_end(self, seconds: float) -> None:
+        """Whatever is left of its group by then is killed."""
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(seconds)
         self._kill_group()

@@ -64,9 +64,9 @@ def _roles(environment: dict[str, str], listener: socket.socket, workers: int) -
         yield roles
     finally:
         for role in roles:
-            role.signal(signal.SIGTERM)
+            role.terminate()
         for role in roles:
-            role.stop(None, Settings.from_environment(environment).drain_seconds + 5)
+            role.await_end(Settings.from_environment(environment).drain_seconds + 5)
 
 
 def _listening(host: str, port: int) -> socket.socket:

@@ -7,6 +7,7 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime
+from functools import cache
 from importlib.resources import files
 from typing import Any, NamedTuple, TypeAlias
 
@@ -48,7 +49,6 @@ class Store:
         except ValueError:
             detail = "FUZZYPLEX_REDIS_URL must name a Redis server, like redis://localhost:6379/0."
             raise InputError(Fault(detail)) from None
-        self._scripts = _scripts()
 
     def call(self, *command: Any) -> Any:
         with _own_errors():
@@ -63,7 +63,7 @@ class Store:
 
     def script(self, name: str, /, *blobs: bytes | str, **request: Any) -> Any:
         """Runs atomically. A field that is None is left out of the script's `request`."""
-        digest, source = self._scripts[name]
+        digest, source = _scripts()[name]
         arguments = 0, orjson.dumps(without_nones(request) | {"v": FORMAT}), *blobs
         with _own_errors():
             try:
@@ -162,6 +162,7 @@ def _own_errors() -> Iterator[None]:
         raise
 
 
+@cache
 def _scripts() -> dict[str, tuple[str, str]]:
     texts = {file.name.removesuffix(".lua"): file.read_text() for file in (files("services") / "scripts").iterdir()}
     prelude = texts.pop("prelude")

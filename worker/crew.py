@@ -73,17 +73,16 @@ class Crew:
                 if self._must_stop():
                     raise
                 time.sleep(0.2)
-        outcome = (
-            "handed_back"
-            if ending is None
-            else ending.code
-            if isinstance(ending, Failure)
-            else ending.summary["status"]
-        )
         facts = {
             "job_id": claim.id,
             "tenant": claim.tenant,
             "attempt": claim.attempt,
-            "outcome": outcome if is_kept else "dropped",
+            "outcome": _outcome_of(ending) if is_kept else "dropped",
         }
         _log.log(logging.WARNING if isinstance(ending, Failure) else logging.INFO, "attempt ended", extra=facts)
+
+
+def _outcome_of(ending: Solved | Failure | None) -> str:
+    if ending is None:
+        return "handed_back"
+    return ending.code if isinstance(ending, Failure) else ending.summary["status"]

@@ -10,6 +10,7 @@ import sys
 import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from multiprocessing.connection import Connection
 from typing import Any
 
@@ -152,4 +153,4 @@ class _Report:
         return is_held
 
     def completed(self, solved: Solved) -> Solved:
-        return Solved(solved.result, solved.summary, solved.progress, {**self._pieces, **solved.pieces})
+        return replace(solved, pieces={**self._pieces, **solved.pieces})

@@ -8,9 +8,9 @@ from flask import Response
 
 from api import queries, schemas
 from api.describing import BATCH_BODY, IDEMPOTENCY_KEY, Blueprint
+from api.queries import Query, wants_csv
 from api.replies import download, reply
 from api.requests import accept, awaited, waited
-from api.routes.jobs import Query, wants_csv
 from api.wiring import batches, intake
 from services.batches import describe_batch
 from solver_core.formats.result_csv import long_csv, wide_csv

@@ -1,12 +1,11 @@
 """One job: submitting, following, reading and ending it."""
 
-from typing import Any
-
 import orjson
-from flask import Response, request
+from flask import Response
 
 from api import queries, schemas
 from api.describing import IDEMPOTENCY_KEY, MODEL_BODY, Blueprint
+from api.queries import Query, wants_csv
 from api.replies import download, reply
 from api.requests import accept, awaited, waited
 from api.wiring import intake, jobs, wiring
@@ -19,7 +18,6 @@ from solver_core.formats.writing import write_json, write_lp
 from solver_core.limits import Limits
 
 blueprint = Blueprint("Jobs", __name__, url_prefix="/v1/jobs", description="One model, solved once.")
-Query = dict[str, Any]
 
 
 @blueprint.post("")
@@ -125,9 +123,3 @@ def delete_job(job_id: str) -> Response:
     """Erase a job and all its data, cancelling it first"""
     jobs().erase(job_id)
     return Response(status=204)
-
-
-def wants_csv(query: Query) -> bool:
-    if "format" in query:
-        return query["format"] == "csv"
-    return request.accept_mimetypes.best_match(["application/json", "application/x-ndjson", "text/csv"]) == "text/csv"

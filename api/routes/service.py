@@ -9,9 +9,9 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
 from api import queries, schemas
 from api.describing import MODEL_BODY, Blueprint
+from api.queries import Query
 from api.replies import problem, reply
 from api.requests import bearer_token, with_body
-from api.routes.jobs import Query
 from api.wiring import intake, wiring
 from services.errors import UnavailableError
 from services.leases import live_workers

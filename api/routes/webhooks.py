@@ -4,9 +4,9 @@ from flask import Response, request
 
 from api import queries, schemas
 from api.describing import Blueprint
+from api.queries import Query
 from api.replies import reply
 from api.requests import with_body
-from api.routes.jobs import Query
 from api.wiring import webhooks, wiring
 from solver_core.formats.fields import load
 from solver_core.formats.json_text import parse_json

@@ -36,5 +36,14 @@ def with_client(command: Callable[..., None]) -> Callable[..., None]:
     return connected
 
 
+def label_flag(help: str) -> Callable[..., Any]:
+    """Hands the command `labels`, by name."""
+
+    def by_name(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+        return dict(label.partition("=")[::2] for label in given)
+
+    return click.option("--label", "labels", metavar="NAME=VALUE", multiple=True, callback=by_name, help=help)
+
+
 def faults_in(error: ClientError) -> list[Fault]:
     return [Fault(each["detail"], each.get("pointer"), each.get("line"), each.get("column")) for each in error.errors]

@@ -12,6 +12,10 @@ from services.logs import configure_logs
 from services.settings import Settings
 from services.store import Store
 
+host_flag = click.option("--host", default="127.0.0.1", show_default=True, envvar="FUZZYPLEX_HOST")
+port_flag = click.option(
+    "--port", default=8000, show_default=True, type=click.IntRange(0, 65535), envvar="FUZZYPLEX_PORT"
+)
 data_dir_flag = click.option(
     "--data-dir",
     type=click.Path(file_okay=False, path_type=Path),

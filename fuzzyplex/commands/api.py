@@ -3,13 +3,13 @@
 import click
 
 from api.server import Server
-from fuzzyplex.commands._roles import settings_for_a_role
+from fuzzyplex.commands._roles import host_flag, port_flag, settings_for_a_role
 from fuzzyplex.examples import FOLDER
 
 
 @click.command()
-@click.option("--host", default="127.0.0.1", show_default=True, envvar="FUZZYPLEX_HOST")
-@click.option("--port", default=8000, show_default=True, type=click.IntRange(0, 65535), envvar="FUZZYPLEX_PORT")
+@host_flag
+@port_flag
 @click.option("--socket", type=int, hidden=True, help="The descriptor of a socket that is listening already.")
 def api(host: str, port: int, socket: int | None) -> None:
     """Run the API against FUZZYPLEX_REDIS_URL."""

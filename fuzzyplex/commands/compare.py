@@ -63,8 +63,8 @@ def _risk(result: Result) -> list[Any]:
 def _values(result: Result) -> Iterator[Any]:
     for objective in result.objectives:
         low, high = objective["fuzzy"][::3]
-        if result.method == "value_range":
-            widest = min(result.details["levels"], key=lambda level: level["level"])
+        if ranges := [level for level in result.details.get("levels", ()) if "worst" in level]:
+            widest = min(ranges, key=lambda level: level["level"])
             low, high = [widest["worst"], widest["best"]][:: 1 if objective["sense"] == "max" else -1]
         yield from (
             objective["value"],

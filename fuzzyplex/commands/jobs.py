@@ -8,23 +8,21 @@ import click
 import orjson
 
 from fuzzyplex.client import Client
-from fuzzyplex.commands._remote import with_client
+from fuzzyplex.commands._remote import label_flag, with_client
 from fuzzyplex.records import Job, JobState
 from solver_core.formats.report_text import figure, table
 
 
 @click.command()
 @click.option("--state", type=click.Choice(get_args(JobState)))
-@click.option("--label", "labels", metavar="NAME=VALUE", multiple=True, help="All that are given must match.")
+@label_flag("All that are given must match.")
 @click.option("--batch", metavar="ID")
 @click.option("--limit", default=20, show_default=True, type=click.IntRange(1))
 @click.option("--json", "as_json", is_flag=True, help="Print each job as a line of JSON.")
 @with_client
-def jobs(client: Client, state: Any, labels: list[str], batch: str | None, limit: int, as_json: bool) -> None:
+def jobs(client: Client, state: Any, labels: dict[str, str], batch: str | None, limit: int, as_json: bool) -> None:
     """List the jobs on a service, the newest first."""
-    found = islice(
-        client.jobs(state=state, labels=dict(label.partition("=")[::2] for label in labels), batch=batch), limit
-    )
+    found = islice(client.jobs(state=state, labels=labels, batch=batch), limit)
     click.echo(b"\n".join(orjson.dumps(vars(job)) for job in found) if as_json else job_table(found))
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from fuzzyplex.client import Client
-from fuzzyplex.commands._roles import cores, data_dir_flag
+from fuzzyplex.commands._roles import cores, data_dir_flag, host_flag, port_flag
 from fuzzyplex.embedded import DataFolder
 from fuzzyplex.examples import FOLDER
 from fuzzyplex.supervisor import supervise
@@ -20,8 +20,8 @@ _EXAMPLE = FOLDER / "product-mix.json"
 
 
 @click.command()
-@click.option("--host", default="127.0.0.1", show_default=True, envvar="FUZZYPLEX_HOST")
-@click.option("--port", default=8000, show_default=True, type=click.IntRange(0, 65535), envvar="FUZZYPLEX_PORT")
+@host_flag
+@port_flag
 @data_dir_flag
 @click.option("--workers", type=click.IntRange(1), help="Jobs at once.  [default: one a core]")
 @click.option("--demo", is_flag=True, help="Once ready, solve an example and show how to repeat that.")
@@ -29,7 +29,7 @@ def serve(host: str, port: int, data_dir: Path | None, workers: int | None, demo
     """Run the API, workers and an embedded Redis-compatible server until Ctrl-C."""
     if demo:
         os.environ.setdefault("FUZZYPLEX_LOG_LEVEL", "warning")
-    settings, folder = Settings.from_environment(), DataFolder(data_dir or Path(".fuzzyplex"))
+    settings, folder = Settings.from_environment(), DataFolder(data_dir)
     configure_logs(settings.log_level)
 
     def announce(url: str) -> None:

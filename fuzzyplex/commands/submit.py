@@ -14,7 +14,7 @@ from rich.progress import MofNCompleteColumn, Progress
 
 from fuzzyplex.client import Client
 from fuzzyplex.commands._models import NO_OPTIMUM, model_flags, save
-from fuzzyplex.commands._remote import faults_in, with_client
+from fuzzyplex.commands._remote import faults_in, label_flag, with_client
 from fuzzyplex.commands.jobs import job_table
 from fuzzyplex.records import Batch, Job
 from fuzzyplex.transport import ClientError
@@ -36,7 +36,7 @@ _RESULT_ENDING = ".result.json"
 @click.option(
     "--out", type=click.Path(file_okay=False, path_type=Path), help=f"Write each result here, as NAME{_RESULT_ENDING}."
 )
-@click.option("--label", "labels", metavar="NAME=VALUE", multiple=True, help="For finding the jobs again.")
+@label_flag("For finding the jobs again.")
 @click.option("--no-wait", is_flag=True, help="Print the batch's id and return.")
 @click.option("--json", "as_json", is_flag=True, help="Print each job as a line of JSON.")
 @with_client
@@ -45,7 +45,7 @@ def submit(
     paths: list[Path],
     overrides: dict[str, Any],
     out: Path | None,
-    labels: list[str],
+    labels: dict[str, str],
     no_wait: bool,
     as_json: bool,
 ) -> None:
@@ -60,7 +60,7 @@ def submit(
             out.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise click.UsageError(f"Cannot make {str(out)!r}: {error.strerror}.") from None
-    batch = _submitted(client, files, overrides, dict(label.partition("=")[::2] for label in labels))
+    batch = _submitted(client, files, overrides, labels)
     if no_wait:
         click.echo(orjson.dumps(asdict(batch)) if as_json else batch.id)
         return

@@ -35,7 +35,7 @@ def _subcommand(name: str, as_text: Callable[[Any], str] | None = None) -> Calla
     def declare(function: Command) -> click.Command:
         @wraps(function)
         def connected(data_dir: Path | None, as_json: bool, **given: Any) -> None:
-            settings, folder = Settings.from_environment(), DataFolder(data_dir or Path(".fuzzyplex"))
+            settings, folder = Settings.from_environment(), DataFolder(data_dir)
             context = click.get_current_context()
             is_given = context.get_parameter_source("data_dir") == ParameterSource.COMMANDLINE
             is_apart = settings.redis_url and not is_given

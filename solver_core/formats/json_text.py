@@ -109,13 +109,9 @@ def with_floats(value: Any) -> Any:
     """For options, which are never exact."""
     if isinstance(value, dict):
         return {key: with_floats(item) for key, item in value.items()}
-    return (
-        list(map(with_floats, value))
-        if isinstance(value, list)
-        else float(value)
-        if isinstance(value, Decimal)
-        else value
-    )
+    if isinstance(value, list):
+        return [with_floats(item) for item in value]
+    return float(value) if isinstance(value, Decimal) else value
 
 
 def safe_pointer(*path: Any) -> str:
