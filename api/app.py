@@ -11,8 +11,8 @@ from flask import Flask, Response, g, request
 from flask_smorest import Api
 from werkzeug.exceptions import HTTPException
 
-from api.describing import describe_events, describe_unions
-from api.nursery import Nursery
+from api.fork_server import ForkServer
+from api.openapi import describe_events, describe_unions
 from api.replies import problem_for
 from api.requests import bearer_token
 from api.routes import batches, console, jobs, models, pages, service, webhooks
@@ -41,10 +41,10 @@ class _Api(Api):
     DEFAULT_ERROR_RESPONSE_NAME = None
 
 
-def create_app(settings: Settings, examples: Path, nursery: Nursery | None = None) -> Flask:
+def create_app(settings: Settings, examples: Path, fork_server: ForkServer | None = None) -> Flask:
     app = Flask(__name__, static_folder=None)
     app.url_map.merge_slashes = False
-    app.extensions["fuzzyplex"] = Wiring(settings, nursery)
+    app.extensions["fuzzyplex"] = Wiring(settings, fork_server)
     app.config.update(
         EXAMPLES=examples,
         API_TITLE="Fuzzyplex",
@@ -73,17 +73,17 @@ def _admit() -> None:
     g.request_id, g.began = given if _REQUEST_ID.fullmatch(given) else secrets.token_hex(8), time.monotonic()
     if request.path.startswith(("/v1/", console.KEYED_PREFIX)):
         g.tenant = wiring().tenants.authenticate(bearer_token())
-        g.visit = wiring().shares.enter(g.tenant.name)
-        g.visit.begin()
+        g.permit = wiring().limiter.enter(g.tenant.name)
+        g.permit.begin()
 
 
 def _send_off(response: Response) -> Response:
     response.headers.extend(_SAFETY_HEADERS | {"X-Request-Id": g.request_id})
     if "tenant" in g:
         response.headers["Cache-Control"] = "no-store"
-    if "visit" in g:
-        response.call_on_close(g.visit.leave)
-        g.visit.begin_sending(g.get("bytes_held", response.content_length or 0))
+    if "permit" in g:
+        response.call_on_close(g.permit.leave)
+        g.permit.begin_sending(g.get("bytes_held", response.content_length or 0))
     subject = g.get("subject") or (request.view_args or {}).get("job_id", "")
     facts = {
         "request_id": g.request_id,

@@ -6,11 +6,11 @@ from typing import Any
 import orjson
 from marshmallow import Schema, fields
 
-from api.tasks import Desk, File, parsed_result
+from api.tasks import File, TaskContext, parsed_result
 from services.errors import NotFoundError
-from services.intake import size_of
-from services.reading import Overrides, opened
-from services.tenants import Tenant
+from services.jobs.validation import size_of
+from services.models.parsing import Overrides, opened
+from services.tenants.tenants import Tenant
 from solver_core import InputError
 from solver_core.formats import (
     as_document,
@@ -34,16 +34,16 @@ _MOST_EDITED_NUMBERS = 300_000
 _Variables = Schema.from_dict({"names": fields.List(fields.String(), required=True)})
 
 
-def reading(desk: Desk, tenant: Tenant, body: bytes, overrides: Overrides) -> bytes:
+def reading(context: TaskContext, tenant: Tenant, body: bytes, overrides: Overrides) -> bytes:
     """What a file holds: a model as a plain document, with its scenarios, or only estimates."""
-    data = desk.unzipped(body)
-    content = opened(data, desk.limits).content
+    data = context.unzipped(body)
+    content = opened(data, context.limits).content
     has_chosen = isinstance(content, dict) and "scenario" in content
     try:
-        problem, _ = desk.intake(tenant).check(data, overrides if has_chosen else {**overrides, "scenario": None})
+        problem, _ = context.validator(tenant).check(data, overrides if has_chosen else {**overrides, "scenario": None})
     except InputError:
         is_table = isinstance(content, bytes) or (isinstance(content, str) and detect_format(content) == "table")
-        if is_table and holds_only_estimates(content, desk.limits):
+        if is_table and holds_only_estimates(content, context.limits):
             return dump_json({"holds": "estimates"})
         raise
     size = size_of(problem)
@@ -53,33 +53,33 @@ def reading(desk: Desk, tenant: Tenant, body: bytes, overrides: Overrides) -> by
             "holds": "model",
             "size": size,
             "document": to_document(problem.as_written()) if numbers <= _MOST_EDITED_NUMBERS else None,
-            "scenarios": scenarios_in(content if isinstance(content, dict) else as_document(data), desk.limits),
+            "scenarios": scenarios_in(content if isinstance(content, dict) else as_document(data), context.limits),
             "warnings": [asdict(warning) for warning in problem.warnings],
         }
     )
 
 
-def model_file(desk: Desk, _: Tenant, body: bytes, kind: str) -> File:
-    problem = read_problem(desk.unzipped(body), None, desk.limits).as_written()
+def model_file(context: TaskContext, _: Tenant, body: bytes, kind: str) -> File:
+    problem = read_problem(context.unzipped(body), None, context.limits).as_written()
     if kind == "lp":
         return File.of(kind, [write_lp(problem)])
     return File.of("xlsx", [(write_estimates if kind == "estimates" else write_grid)(problem, "xlsx")[0]])
 
 
-def given_plan(desk: Desk, tenant: Tenant, body: bytes) -> dict[str, Any]:
+def given_plan(context: TaskContext, tenant: Tenant, body: bytes) -> dict[str, Any]:
     """The body is a line with the model's variables as JSON, and then the file."""
     line, _, file = body.partition(b"\n")
     return read_plan(
-        file, load(_Variables(), parse_json(line.decode(errors="replace")))["names"], desk.limits
+        file, load(_Variables(), parse_json(line.decode(errors="replace")))["names"], context.limits
     )._asdict()
 
 
-def job_briefing(desk: Desk, tenant: Tenant, job_id: str) -> bytes:
-    return orjson.dumps(briefing_on(parsed_result(desk, tenant, job_id)))
+def job_briefing(context: TaskContext, tenant: Tenant, job_id: str) -> bytes:
+    return orjson.dumps(briefing_on(parsed_result(context, tenant, job_id)))
 
 
-def other_plan_file(desk: Desk, tenant: Tenant, job_id: str, key: str) -> File:
-    result = parsed_result(desk, tenant, job_id)
+def other_plan_file(context: TaskContext, tenant: Tenant, job_id: str, key: str) -> File:
+    result = parsed_result(context, tenant, job_id)
     if not (other := other_plans(result).get(key)):
         raise NotFoundError("The result has no such plan.")
     return File.of("xlsx", [other_plan_xlsx(result, other)])

@@ -10,8 +10,8 @@ from marshmallow.validate import OneOf, Range
 from api.replies import MEDIA_TYPES
 from api.tasks import Given
 from api.wiring import wiring
-from services.jobs import STATES
-from services.webhooks import DELIVERY_STATES
+from services.jobs.jobs import STATES
+from services.webhooks.subscriptions import DELIVERY_STATES
 from solver_core import METHODS, Fault, InputError, option_fields, option_value
 from solver_core.formats import dump_json, parse_shorthand
 

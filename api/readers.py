@@ -4,21 +4,18 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from itertools import count
 from typing import Any, TypeVar
 
-import psutil
-
-from api.nursery import Nursery
-from api.shares import LONGEST_QUEUEING_SECONDS, too_busy
+from api.concurrency import LONGEST_QUEUEING_SECONDS, too_busy
+from api.fork_server import ForkServer
 from services.errors import UnavailableError
 from services.settings import Settings
 from solver_core import Fault, InputError
 
 T = TypeVar("T")
 
-_SECONDS_BETWEEN_LOOKS = 0.05
 # Work that takes longer gives way to quick requests and to solves.
 _QUICK_CPU_SECONDS, _NICENESS = 1, 5
 _LIGHT_BYTES = 256 * 2**20
@@ -28,8 +25,8 @@ _IDLE_SECONDS = 120
 class Readers:
     """One tenant gets half of them at most, and the last free one only goes to a tenant that has none."""
 
-    def __init__(self, settings: Settings, nursery: Nursery | None) -> None:
-        self._settings, self._nursery = settings, nursery
+    def __init__(self, settings: Settings, fork_server: ForkServer | None) -> None:
+        self._settings, self._fork_server = settings, fork_server
         self._changed = threading.Condition()
         self._idle: list[_Reader] = []
         self._held: Counter[str] = Counter()
@@ -86,8 +83,8 @@ class Readers:
                 return reader
             if self._idle and len(self._idle) + self._held.total() > self._settings.readers:
                 self._idle.pop(0).close()
-            self._nursery = self._nursery or Nursery(self._settings)
-        return _Reader(self._nursery, self._settings)
+            self._fork_server = self._fork_server or ForkServer(self._settings)
+        return _Reader(self._fork_server, self._settings)
 
     def _put_back(self, reader: "_Reader", tenant: str) -> None:
         reader.last_tenant, reader.idle_since = tenant, time.monotonic()
@@ -109,28 +106,27 @@ class Readers:
 
 
 class _Reader:
-    def __init__(self, nursery: Nursery, settings: Settings) -> None:
-        self._connection, pid = nursery.new_reader()
-        self._process, self._settings = psutil.Process(pid), settings
+    def __init__(self, fork_server: ForkServer, settings: Settings) -> None:
+        self._child, self._settings = fork_server.new_reader(), settings
         self._is_fit, self._is_lowered = True, False
         self.last_tenant, self.idle_since = "", 0.0
 
     def run(self, task: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
-        """What the task gave or raised."""
+        """Return what the task returned, or the exception that it raised."""
         self._is_fit = False
         try:
-            began = sum(self._process.cpu_times()[:2])
-            self._connection.send((task, arguments))
-            while not self._connection.poll(_SECONDS_BETWEEN_LOOKS):
-                if (spent := sum(self._process.cpu_times()[:2]) - began) > self._settings.read_seconds:
+            began = self._child.cpu_seconds()
+            self._child.send((task, arguments))
+            while not self._child.has_message():
+                if (spent := self._child.cpu_seconds() - began) > self._settings.read_seconds:
                     return _past_cap(f"{self._settings.read_seconds:g} s", "FUZZYPLEX_READ_SECONDS")
-                if self._process.memory_info().rss > self._settings.read_memory_bytes:
+                if self._child.memory_bytes() > self._settings.read_memory_bytes:
                     return self._out_of_memory()
                 if spent > _QUICK_CPU_SECONDS and not self._is_lowered:
                     self._is_lowered = True
-                    self._process.nice(self._process.nice() + _NICENESS)
-            outcome = self._connection.recv()
-        except (EOFError, OSError, psutil.Error):
+                    self._child.lower_priority(_NICENESS)
+            outcome = self._child.receive()
+        except (EOFError, OSError):
             return UnavailableError("The process that was reading this request ended before it had finished.")
         if isinstance(outcome, MemoryError):
             return self._out_of_memory()
@@ -138,20 +134,16 @@ class _Reader:
         return outcome
 
     def can_serve(self, tenant: str) -> bool:
-        """One that has worked hard keeps its low priority and much of its memory, so it stays with its tenant."""
-        with suppress(psutil.Error):
-            if not self._is_fit or self._connection.poll():
-                return False
-            memory = self._process.memory_info().rss
-            if tenant == self.last_tenant:
-                return memory < self._settings.read_memory_bytes // 3
-            return not self._is_lowered and memory < min(_LIGHT_BYTES, self._settings.read_memory_bytes // 3)
-        return False
+        """A reader that has worked hard keeps its low priority and much of its memory, so it stays with its tenant."""
+        if not self._is_fit or self._child.has_message(seconds=0):
+            return False
+        memory, most = self._child.memory_bytes(), self._settings.read_memory_bytes // 3
+        if tenant == self.last_tenant:
+            return memory < most
+        return not self._is_lowered and memory < min(_LIGHT_BYTES, most)
 
     def close(self) -> None:
-        with suppress(psutil.Error):
-            self._process.kill()
-        self._connection.close()
+        self._child.kill()
 
     def _out_of_memory(self) -> InputError:
         return _past_cap(f"{self._settings.read_memory_bytes / 2**20:,.0f} MiB", "FUZZYPLEX_READ_MEMORY_BYTES")

@@ -13,7 +13,7 @@ from werkzeug.exceptions import HTTPException
 
 from api.tasks import File
 from services.errors import ConflictError, LimitError, NotFoundError, UnavailableError, UnknownKeyError
-from services.long_texts import LongText, job_line
+from services.storage.long_texts import LongText, job_line
 from solver_core import InputError, TooLargeError
 
 PROBLEM = "application/problem+json"
@@ -48,7 +48,7 @@ def _in_pieces(
 ) -> Response:
     """They are made twice, so that the reply has a length by which anyone can tell that it broke off."""
     length, g.bytes_held = {"Content-Length": str(sum(map(len, pieces())))}, 0
-    return Response(g.visit.in_turns(pieces()), status, {**(headers or {}), **length}, "application/json")
+    return Response(g.permit.in_turns(pieces()), status, {**(headers or {}), **length}, "application/json")
 
 
 def download(file: File, stem: str) -> Response:
@@ -61,7 +61,7 @@ def download(file: File, stem: str) -> Response:
 def stream(lines: Iterator[bytes], count: int, stem: str) -> Response:
     """Behind a proxy that speaks HTTP/1.0, only the count tells a stream that broke from one that ended."""
     first = list(islice(lines, 1))  # a failure before anything is sent can still be told properly
-    return _attachment(g.visit.in_turns(chain(first, lines)), stem, "jsonl", {TOTAL_COUNT: str(count)})
+    return _attachment(g.permit.in_turns(chain(first, lines)), stem, "jsonl", {TOTAL_COUNT: str(count)})
 
 
 def _attachment(pieces: Iterable[bytes], stem: str, kind: str, headers: Mapping[str, str]) -> Response:

@@ -11,8 +11,8 @@ from werkzeug.exceptions import BadRequest, UnsupportedMediaType
 
 from api.wiring import wiring
 from services.errors import NotFoundError, UnavailableError
-from services.submissions import Refused, Submission
-from services.submitting import Accepted
+from services.jobs.enqueuing import Accepted
+from services.jobs.submission import Refused, Submission
 from solver_core import Fault, InputError, TooLargeError, suggestion
 from solver_core.formats import safe_pointer
 
@@ -45,16 +45,16 @@ def bearer_token() -> str:
 
 def in_reader(task: Callable[..., T], *arguments: Any) -> T:
     """One of `api.tasks`, for this request's tenant."""
-    with g.visit.aside():
+    with g.permit.paused():
         return wiring().readers.run(g.tenant.name, task, g.tenant, *arguments)
 
 
 def with_body(task: Callable[..., T], *arguments: Any) -> T:
     """A slight body is read on the spot, which takes less time than handing it to a reader."""
-    with g.visit.aside():
+    with g.permit.paused():
         body = _body()
     if len(body) <= _SLIGHT_BYTES and "model" not in request.args and not _MAY_UNFOLD.search(body):
-        return task(wiring().desk, g.tenant, body, *arguments)
+        return task(wiring().context, g.tenant, body, *arguments)
     return in_reader(task, body, *arguments)
 
 
@@ -70,7 +70,7 @@ def _body() -> bytes:
         while max(size, request.content_length or 0) <= most and (block := request.stream.read(_BLOCK)):
             blocks.append(block)
             if (size := size + len(block)) >= _BLOCK:
-                g.visit.make_room_for_large_body()
+                g.permit.make_room_for_large_body()
     except OSError:
         raise BadRequest("The body is cut short, or its chunks are malformed.") from None
     if max(size, request.content_length or 0) > most:
@@ -88,7 +88,7 @@ def accept(
         raise InputError(Fault(f"An Idempotency-Key has 1 to {LONGEST_IDEMPOTENCY_KEY} characters."))
     checked = with_body(check, *arguments, idempotency_key is not None)
     accepted = wiring().submitter.submit(g.tenant, checked, idempotency_key)
-    g.visit.drop_body()
+    g.permit.drop_body()
     g.subject = accepted.record["id"]
     replayed = {"Idempotent-Replayed": "true"} if accepted.is_replay else {}
     return accepted, {"Location": f"{request.script_root}{request.path}/{g.subject}", **replayed}
@@ -103,4 +103,4 @@ def awaited(accepted: dict[str, Any], seconds: float, look: Callable[[], dict[st
 
 
 def waited(id: str, seconds: float, look: Callable[[], dict[str, Any]]) -> dict[str, Any]:
-    return wiring().waiters.until_ended(g.tenant.name, id, seconds, look, g.visit.aside)
+    return wiring().waiters.until_ended(g.tenant.name, id, seconds, look, g.permit.paused)

@@ -2,7 +2,7 @@
 
 from typing import get_args
 
-from api.shapes import described, object_of, optional, or_null
+from api.schema_builder import described, object_of, optional, or_null
 from solver_core import Status
 
 _FUZZY = "Four ascending points: the support's and the core's ends."

@@ -5,10 +5,10 @@ from typing import Any
 from marshmallow import ValidationError, fields, validate, validates_schema
 
 from api.result_schema import STATUSES, Notice, Result
-from api.shapes import OpenSchema, described, object_of, optional, or_null, page_of
-from services.jobs import STATES
-from services.request_schemas import WebhookUrl
-from services.webhooks import DELIVERY_STATES, EVENTS
+from api.schema_builder import OpenSchema, described, object_of, optional, or_null, page_of
+from services.jobs.jobs import STATES
+from services.models.request_schemas import WebhookUrl
+from services.webhooks.subscriptions import DELIVERY_STATES, EVENTS
 from solver_core import KIND_NAMES
 from solver_core.formats import StrictSchema
 

@@ -13,7 +13,7 @@ from gunicorn.app.base import BaseApplication
 from gunicorn.glogging import Logger
 
 from api.app import create_app
-from api.nursery import Nursery
+from api.fork_server import ForkServer
 from services.settings import Settings
 
 _SECONDS_FOR_DISCARDING = 5
@@ -55,9 +55,9 @@ class Server(BaseApplication):
             self.cfg.set(name, value)
 
     def load(self) -> Flask:
-        nursery = Nursery(self._settings)
+        fork_server = ForkServer(self._settings)
         sys.setswitchinterval(_SECONDS_BETWEEN_THREAD_SWITCHES)
-        return create_app(self._settings, self._examples, nursery)
+        return create_app(self._settings, self._examples, fork_server)
 
 
 def _discard_unread_body(worker: Any, request: Any, environ: dict[str, Any], response: Any) -> None:

@@ -8,18 +8,18 @@ from typing import Any, NamedTuple
 import orjson
 
 from api.schemas import SubscriptionRequest
-from services.batches import Batches
 from services.errors import NotFoundError
-from services.intake import Intake, size_of
-from services.jobs import Jobs
-from services.long_texts import whole
-from services.models import Models, NewVersion
-from services.reading import Overrides, ParsedModels, opened
-from services.records import unpack
+from services.jobs.batches import Batches
+from services.jobs.jobs import Jobs
+from services.jobs.submission import Refused, Submission
+from services.jobs.validation import Validator, size_of
+from services.models.parsing import Overrides, ParsedModels, opened
+from services.models.versions import Models, NewVersion
 from services.settings import Settings
-from services.store import LARGE_BYTES, Store
-from services.submissions import Refused, Submission
-from services.tenants import Tenant
+from services.storage.long_texts import whole
+from services.storage.records import unpack
+from services.storage.store import LARGE_BYTES, Store
+from services.tenants.tenants import Tenant
 from solver_core import Limits, Problem
 from solver_core.formats import (
     as_data,
@@ -38,15 +38,15 @@ from solver_core.reports import batch_xlsx, long_csv, report_page, result_csv, r
 _KEPT_MODELS_BYTES = 128 * 2**20
 
 
-class Desk:
-    """What a process keeps from one task to the next."""
+class TaskContext:
+    """Holds what a process keeps from one task to the next: its settings, its store and its parsed models."""
 
     def __init__(self, settings: Settings, store: Store) -> None:
         self.settings, self.limits, self.store = settings, settings.limits, store
         self.parsed = ParsedModels(_KEPT_MODELS_BYTES, settings.limits)
 
-    def intake(self, tenant: Tenant) -> Intake:
-        return Intake(self.settings, tenant.limits, Models(self.store, tenant), self.parsed)
+    def validator(self, tenant: Tenant) -> Validator:
+        return Validator(self.settings, tenant.limits, Models(self.store, tenant), self.parsed)
 
     def unzipped(self, body: bytes) -> bytes:
         return decompressed(body, self.limits.body_bytes)
@@ -78,25 +78,27 @@ class File(NamedTuple):
         return cls(kind, size, deflated)
 
 
-def check_job(desk: Desk, tenant: Tenant, body: bytes, given: Given, is_keyed: bool) -> Submission | Refused:
-    return desk.intake(tenant).job(_one_model(desk, given, body), given.overrides, given.envelope, is_keyed)
+def check_job(context: TaskContext, tenant: Tenant, body: bytes, given: Given, is_keyed: bool) -> Submission | Refused:
+    return context.validator(tenant).job(_one_model(context, given, body), given.overrides, given.envelope, is_keyed)
 
 
-def check_batch(desk: Desk, tenant: Tenant, body: bytes, given: Given, is_keyed: bool) -> Submission | Refused:
-    data = dump_json({"base": _with_estimates(desk, given, body)}) if given.stored else desk.unzipped(body)
-    return desk.intake(tenant).batch(data, given.overrides, given.envelope, is_keyed)
+def check_batch(
+    context: TaskContext, tenant: Tenant, body: bytes, given: Given, is_keyed: bool
+) -> Submission | Refused:
+    data = dump_json({"base": _with_estimates(context, given, body)}) if given.stored else context.unzipped(body)
+    return context.validator(tenant).batch(data, given.overrides, given.envelope, is_keyed)
 
 
-def check_model(desk: Desk, tenant: Tenant, body: bytes, name: str, overrides: Overrides) -> NewVersion:
-    return desk.intake(tenant).model(name, desk.unzipped(body), overrides)
+def check_model(context: TaskContext, tenant: Tenant, body: bytes, name: str, overrides: Overrides) -> NewVersion:
+    return context.validator(tenant).model(name, context.unzipped(body), overrides)
 
 
-def check_subscription(desk: Desk, _: Tenant, body: bytes) -> dict[str, Any]:
-    return load(SubscriptionRequest(), parse_json(decode(body, desk.limits).text, desk.limits))
+def check_subscription(context: TaskContext, _: Tenant, body: bytes) -> dict[str, Any]:
+    return load(SubscriptionRequest(), parse_json(decode(body, context.limits).text, context.limits))
 
 
-def validate(desk: Desk, tenant: Tenant, body: bytes, given: Given) -> dict[str, Any]:
-    problem, setup = desk.intake(tenant).check(_one_model(desk, given, body), given.overrides)
+def validate(context: TaskContext, tenant: Tenant, body: bytes, given: Given) -> dict[str, Any]:
+    problem, setup = context.validator(tenant).check(_one_model(context, given, body), given.overrides)
     return {
         "valid": True,
         "method": setup.method.name,
@@ -108,33 +110,33 @@ def validate(desk: Desk, tenant: Tenant, body: bytes, given: Given) -> dict[str,
     }
 
 
-def problem_file(desk: Desk, tenant: Tenant, job_id: str, kind: str | None) -> File:
-    jobs, models = Jobs(desk.store, tenant.name), Models(desk.store, tenant)
+def problem_file(context: TaskContext, tenant: Tenant, job_id: str, kind: str | None) -> File:
+    jobs, models = Jobs(context.store, tenant.name), Models(context.store, tenant)
     if not kind:
         return _as_sent(jobs.sent(job_id))
-    return _written(jobs.problem(job_id, desk.limits, lambda id: models.reader(id, desk.parsed)), kind)
+    return _written(jobs.problem(job_id, context.limits, lambda id: models.reader(id, context.parsed)), kind)
 
 
-def model_file(desk: Desk, tenant: Tenant, version_id: str, kind: str | None) -> File:
-    models = Models(desk.store, tenant)
+def model_file(context: TaskContext, tenant: Tenant, version_id: str, kind: str | None) -> File:
+    models = Models(context.store, tenant)
     if not kind:
         return _as_sent(unpack(models.text(version_id).blob))
-    return _written(models.reader(version_id, desk.parsed)({}), kind)
+    return _written(models.reader(version_id, context.parsed)({}), kind)
 
 
-def parsed_result(desk: Desk, tenant: Tenant, job_id: str) -> dict[str, Any]:
-    return orjson.loads(Jobs(desk.store, tenant.name).result(job_id))
+def parsed_result(context: TaskContext, tenant: Tenant, job_id: str) -> dict[str, Any]:
+    return orjson.loads(Jobs(context.store, tenant.name).result(job_id))
 
 
-def result_file(desk: Desk, tenant: Tenant, job_id: str, kind: str) -> File:
-    result = parsed_result(desk, tenant, job_id)
+def result_file(context: TaskContext, tenant: Tenant, job_id: str, kind: str) -> File:
+    result = parsed_result(context, tenant, job_id)
     if kind == "html":
         return File.of(kind, [report_page(result)])
     return File.of(kind, result_csv(result) if kind == "csv" else [result_xlsx(result)])
 
 
-def results_file(desk: Desk, tenant: Tenant, ids: list[str], kind: str, layout: str) -> File:
-    batches, seen = Batches(desk.store, tenant.name), set[str]()
+def results_file(context: TaskContext, tenant: Tenant, ids: list[str], kind: str, layout: str) -> File:
+    batches, seen = Batches(context.store, tenant.name), set[str]()
 
     def parsed() -> Iterator[dict[str, Any]]:
         seen.clear()
@@ -149,8 +151,8 @@ def results_file(desk: Desk, tenant: Tenant, ids: list[str], kind: str, layout: 
     return file._replace(jobs=len(seen))
 
 
-def steps(desk: Desk, tenant: Tenant, job_id: str, start: int, stop: int) -> bytes:
-    history = Jobs(desk.store, tenant.name).history(job_id)
+def steps(context: TaskContext, tenant: Tenant, job_id: str, start: int, stop: int) -> bytes:
+    history = Jobs(context.store, tenant.name).history(job_id)
     try:
         page = {"items": history.steps(start, stop), "next": str(stop) if stop < len(history) else None}
     except IndexError as error:
@@ -158,21 +160,21 @@ def steps(desk: Desk, tenant: Tenant, job_id: str, start: int, stop: int) -> byt
     return orjson.dumps(page)
 
 
-def tableau(desk: Desk, tenant: Tenant, job_id: str, index: int, rows: slice, columns: slice) -> bytes:
-    history = Jobs(desk.store, tenant.name).history(job_id)
+def tableau(context: TaskContext, tenant: Tenant, job_id: str, index: int, rows: slice, columns: slice) -> bytes:
+    history = Jobs(context.store, tenant.name).history(job_id)
     try:
-        return orjson.dumps(history.tableau(index, rows, columns, desk.limits.tableau_cells))
+        return orjson.dumps(history.tableau(index, rows, columns, context.limits.tableau_cells))
     except IndexError as error:
         raise NotFoundError(str(error)) from None
 
 
-def _one_model(desk: Desk, given: Given, body: bytes) -> bytes:
-    return dump_json(_with_estimates(desk, given, body)) if given.stored else desk.unzipped(body)
+def _one_model(context: TaskContext, given: Given, body: bytes) -> bytes:
+    return dump_json(_with_estimates(context, given, body)) if given.stored else context.unzipped(body)
 
 
-def _with_estimates(desk: Desk, given: Given, body: bytes) -> dict[str, Any]:
+def _with_estimates(context: TaskContext, given: Given, body: bytes) -> dict[str, Any]:
     """The body is a table of them, a JSON list of them, or the other fields of a request."""
-    content = opened(data := desk.unzipped(body), desk.limits).content if body else {}
+    content = opened(data := context.unzipped(body), context.limits).content if body else {}
     if not isinstance(content, dict):
         content = {"data": content if isinstance(content, list) else as_data(data)}
     return {**content, **given.stored}

@@ -2,30 +2,30 @@
 
 from flask import current_app, g
 
-from api.nursery import Nursery
+from api.concurrency import ConcurrencyLimiter
+from api.fork_server import ForkServer
 from api.readers import Readers
-from api.shares import Shares
-from api.tasks import Desk
-from services.batches import Batches
-from services.health import Room
-from services.jobs import Jobs
-from services.models import Models
+from api.tasks import TaskContext
+from services.jobs.batches import Batches
+from services.jobs.enqueuing import Submitter
+from services.jobs.jobs import Jobs
+from services.jobs.waiting import Waiters
+from services.jobs.wakeups import Wakeups
+from services.models.versions import Models
 from services.settings import Settings
-from services.store import Store
-from services.submitting import Submitter
-from services.tenants import Tenants
-from services.waiting import Waiters
-from services.wakeups import Wakeups
-from services.webhooks import Webhooks
+from services.storage.health import Capacity
+from services.storage.store import Store
+from services.tenants.tenants import Tenants
+from services.webhooks.subscriptions import Webhooks
 
 
 class Wiring:
-    def __init__(self, settings: Settings, nursery: Nursery | None) -> None:
+    def __init__(self, settings: Settings, fork_server: ForkServer | None) -> None:
         self.settings, self.store = settings, Store(settings.redis_url, settings)
-        self.tenants, self.room = Tenants(self.store, settings), Room(self.store)
+        self.tenants, self.room = Tenants(self.store, settings), Capacity(self.store)
         self.submitter = Submitter(self.store, self.room, Wakeups(settings.redis_url), settings)
-        self.waiters, self.shares = Waiters(self.store, settings.api_threads), Shares(settings.api_threads)
-        self.desk, self.readers = Desk(settings, self.store), Readers(settings, nursery)
+        self.waiters, self.limiter = Waiters(self.store, settings.api_threads), ConcurrencyLimiter(settings.api_threads)
+        self.context, self.readers = TaskContext(settings, self.store), Readers(settings, fork_server)
 
 
 def wiring() -> Wiring:

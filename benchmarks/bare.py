@@ -5,7 +5,7 @@ import os
 from celery import Celery
 from flask import Flask
 
-from services.endpoint import Endpoint
+from services.storage.endpoint import Endpoint
 
 _URL = Endpoint(os.environ["FUZZYPLEX_REDIS_URL"]).celery_settings()["broker_read_url"]
 celery = Celery("bare", broker=_URL, backend=_URL.replace("redis+socket:", "socket:"))

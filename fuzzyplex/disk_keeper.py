@@ -5,9 +5,9 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from services.disk import Disk
 from services.errors import UnavailableError
-from services.store import Store
+from services.storage.disk import Disk
+from services.storage.store import Store
 
 _SECONDS_BETWEEN_LOOKS = 1
 _LEAST_GAIN_BYTES = 2**18

@@ -13,11 +13,11 @@ import httpx
 from fuzzyplex.disk_keeper import DiskKeeper
 from fuzzyplex.embedded import FIRST_TENANT, DataFolder
 from fuzzyplex.processes import Child
-from services.disk import Disk
 from services.errors import ConflictError
 from services.settings import Settings
-from services.store import Store
-from services.tenants import Tenants
+from services.storage.disk import Disk
+from services.storage.store import Store
+from services.tenants.tenants import Tenants
 
 # On one machine a stop is a person's Ctrl-C. Jobs that take longer start again with the service.
 _DRAIN_SECONDS = 3

@@ -4,7 +4,7 @@ import json
 import logging
 import sys
 
-from services.records import timestamp
+from services.storage.records import timestamp
 
 _STANDARD_FIELDS = {*vars(logging.makeLogRecord({})), "message", "asctime", "data"}
 

@@ -7,11 +7,11 @@ from prometheus_client import CollectorRegistry, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from services.health import Room
-from services.jobs import FINAL_STATES
-from services.leases import live_workers
-from services.records import key, to_record
-from services.store import Store
+from services.jobs.jobs import FINAL_STATES
+from services.jobs.leases import live_workers
+from services.storage.health import Capacity
+from services.storage.records import key, to_record
+from services.storage.store import Store
 
 _BUCKETS = 24  # doubling from 1 ms to over two hours
 _DEPTHS = {
@@ -45,7 +45,7 @@ class _Collector(Collector):
                 gauge.add_metric([tenant], depth)
             yield gauge
         yield GaugeMetricFamily("fuzzyplex_workers", "Workers with a recent heartbeat.", live_workers(store))
-        for name, left in Room(store).left().items():
+        for name, left in Capacity(store).left().items():
             if left is not None:
                 yield GaugeMetricFamily(f"fuzzyplex_{_ROOM[name][0]}", _ROOM[name][1], left)
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import orjson
 
-from services.differences import Template
-from services.histories import DIFFERENCES, SharedChunks
-from services.leases import Solved
-from services.records import FORMAT, pack
+from services.jobs.histories import DIFFERENCES, SharedChunks
+from services.jobs.leases import Solved
+from services.storage.differences import Template
+from services.storage.records import FORMAT, pack
 from solver_core import History, SolvedBase, SolvedScenario
 
 # The API spells a result out in its own threads, so one with more rows and columns than this is stored as text.

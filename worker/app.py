@@ -6,14 +6,14 @@ from collections.abc import Callable
 
 from celery import signals
 
-from services.delivering import Deliveries
 from services.errors import UnavailableError
-from services.leases import new_worker_name
-from services.retention import erase_expired
+from services.jobs.enqueuing import settle_abandoned
+from services.jobs.leases import new_worker_name
+from services.jobs.retention import erase_expired
+from services.jobs.wakeups import TASK, Wakeups, queue_of
 from services.settings import Settings
-from services.store import Store
-from services.submitting import settle_abandoned
-from services.wakeups import TASK, Wakeups, queue_of
+from services.storage.store import Store
+from services.webhooks.deliveries import Deliveries
 from worker.pool import SlotPool
 from worker.senders import Senders
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from services.leases import Failure, Solved
+from services.jobs.leases import Failure, Solved
 from services.settings import Settings
 
 

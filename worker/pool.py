@@ -10,10 +10,10 @@ from typing import NamedTuple
 from weakref import WeakSet
 
 from services.errors import UnavailableError
-from services.leases import Claim, Leases, Streak
+from services.jobs.leases import Claim, Leases, Streak
+from services.jobs.wakeups import Wakeups
 from services.settings import Settings
-from services.store import Store
-from services.wakeups import Wakeups
+from services.storage.store import Store
 from worker.portion import Portion
 from worker.slot import Slot
 

@@ -7,7 +7,7 @@ import logging
 from dataclasses import replace
 from math import inf
 
-from services.leases import Claim, Ending, Failure, Leases, Solved
+from services.jobs.leases import Claim, Ending, Failure, Leases, Solved
 
 # A portion's next job is not begun once it has taken so long, or its answers are so large.
 SECONDS, BYTES = 0.1, 2**19

@@ -4,8 +4,8 @@ import threading
 from collections import Counter
 from contextlib import suppress
 
-from services.delivering import Deliveries
 from services.errors import UnavailableError
+from services.webhooks.deliveries import Deliveries
 
 _MOST_FOR_A_TENANT = 16
 

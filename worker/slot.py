@@ -1,8 +1,7 @@
-"""A place for one job at a time: a solver process, and the watch kept over it."""
+"""A slot solves one job at a time in a solver process, whose time and memory it watches."""
 
 import logging
 import os
-import select
 import signal
 import socket
 import subprocess
@@ -17,12 +16,12 @@ from typing import Any
 import psutil
 
 from services.errors import UnavailableError
-from services.leases import Claim, Failure, Leases, Solved
+from services.jobs.leases import Claim, Failure, Leases, Solved
 from services.settings import Settings
+from services.subprocesses import ChildProcess
 from worker.messages import Answer, BaseWanted, ClockStarted, ModelWanted, Progress, out_of_memory
 from worker.portion import Portion
 
-_MILLISECONDS_BETWEEN_LOOKS = 50
 _SECONDS_BETWEEN_RENEWALS = 0.25
 # Beyond its time limit, a job has this long for reading its model and for an engine's last step.
 _SECONDS_OF_GRACE = 60
@@ -45,9 +44,8 @@ class Slot:
         self._solve(portion, portion.claims)
 
     def close(self) -> None:
-        self._process.kill()
+        self._child.kill()
         self._process.communicate()
-        self._connection.close()
 
     def _start(self) -> None:
         ours, theirs = socket.socketpair()
@@ -58,11 +56,10 @@ class Slot:
                 pass_fds=[theirs.fileno()],
                 env=_KEPT_MEMORY | dict(os.environ) | _ONE_THREAD,
             )
-        self._connection, self._is_fresh = Connection(ours.detach()), True
-        self._arrivals = select.poll()
-        self._arrivals.register(self._connection, select.POLLIN)
+        self._child = ChildProcess(psutil.Process(self._process.pid), Connection(ours.detach()))
+        self._is_fresh = True
         with suppress(OSError):  # the first job finds out
-            self._connection.send(self._settings)
+            self._child.send(self._settings)
 
     def _restart(self) -> None:
         self.close()
@@ -72,7 +69,7 @@ class Slot:
         if self._process.poll() is not None:
             self._restart()
         with suppress(OSError):  # the watch finds out
-            self._connection.send(claims)
+            self._child.send(claims)
         for claim in claims:
             is_fresh, self._is_fresh, report = self._is_fresh, False, _Report(self._leases, portion, claim)
             try:
@@ -95,7 +92,7 @@ class Slot:
         deadline = time.monotonic() + claim.time_limit + _SECONDS_OF_GRACE
         fetch: Callable[[Claim], Any] | None = None
         while True:
-            match self._connection.recv() if self._arrivals.poll(_MILLISECONDS_BETWEEN_LOOKS) else None:
+            match self._child.receive() if self._child.has_message() else None:
                 case Answer() | Failure() as ending:
                     return ending
                 case Progress() as progress:
@@ -115,7 +112,7 @@ class Slot:
                 if fetch:
                     if (wanted := fetch(claim)) is None:
                         return None
-                    self._connection.send(wanted)
+                    self._child.send(wanted)
                     fetch = None
                 if not report.is_still_held():
                     return None
@@ -125,14 +122,8 @@ class Slot:
                 return Failure(
                     "time_limit", f"The solve ran far past its limit of {claim.time_limit:g} s and was killed."
                 )
-            if self._memory_in_use() > self._settings.solve_memory_bytes:
+            if self._child.memory_bytes() > self._settings.solve_memory_bytes:
                 return out_of_memory(self._settings)
-
-    def _memory_in_use(self) -> int:
-        try:
-            return psutil.Process(self._process.pid).memory_info().rss
-        except psutil.Error:
-            return 0
 
     def _crash(self) -> Failure:
         with suppress(subprocess.TimeoutExpired):

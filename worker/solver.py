@@ -4,11 +4,7 @@ It is a process of its own so that it can be measured, and killed in the middle 
 """
 
 import gc
-import os
-import resource
-import signal
 import sys
-import threading
 import time
 import traceback
 from contextlib import suppress
@@ -17,23 +13,22 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 import solver_core
-from services.leases import Claim, Failure, Solved
-from services.reading import Kept, ParsedModels, read_model, read_scenario
-from services.records import unpack
+from services.jobs.leases import Claim, Failure, Solved
+from services.models.parsing import ModelCache, ParsedModels, read_model, read_scenario
 from services.settings import Settings
+from services.storage.records import unpack
+from services.subprocesses import confine, ignore_group_signals
 from solver_core import InputError, Problem
 from worker import portion
 from worker.answers import Base, as_text
 from worker.messages import Answer, BaseWanted, ClockStarted, ModelWanted, Progress, out_of_memory
-
-_ADDRESS_SPACE_TO_SPARE = 2 * 2**30
 
 
 class _Solver:
     def __init__(self, connection: Connection, settings: Settings) -> None:
         self._connection, self._settings = connection, settings
         room_bytes = settings.solve_memory_bytes // 8
-        self._bases = Kept[Base](room_bytes, lambda base: base.problem)
+        self._bases = ModelCache[Base](room_bytes, lambda base: base.problem)
         self._models = ParsedModels(room_bytes, settings.limits)
 
     def serve(self) -> None:
@@ -103,23 +98,13 @@ def _timed(problem: Problem, seconds: float) -> Problem:
     return replace(problem, options={**problem.options, "time_limit": seconds})
 
 
-def _end_with_the_worker() -> None:
-    os.read(0, 1)
-    os._exit(0)
-
-
 def main() -> None:
-    # Signals to the whole group are for the worker, which drains before it ends this process.
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, signal.SIG_IGN)
-    threading.Thread(target=_end_with_the_worker, daemon=True).start()
+    ignore_group_signals()
     gc.set_threshold(100_000)  # reading a model makes millions of objects and no cycles
     connection = Connection(int(sys.argv[1]))
     with suppress(EOFError, ConnectionError):
         settings: Settings = connection.recv()
-        # The worker watches the memory in use. This only stops an allocation too sudden for it to see.
-        with suppress(ValueError, OSError):
-            resource.setrlimit(resource.RLIMIT_AS, (2 * settings.solve_memory_bytes + _ADDRESS_SPACE_TO_SPARE,) * 2)
+        confine(sys.stdin.fileno(), settings.solve_memory_bytes)
         _Solver(connection, settings).serve()
 
 

@@ -3,12 +3,12 @@
 from flask import Response
 
 from api import queries, schemas, tasks
-from api.describing import BATCH_BODY, COUNTED, Blueprint
+from api.openapi import BATCH_BODY, COUNTED, Blueprint
 from api.queries import Query, wanted_format
 from api.replies import MEDIA_TYPES, download, reply, stream
 from api.requests import accept, awaited, in_reader, waited
 from api.wiring import batches
-from services.batches import describe_batch
+from services.jobs.batches import describe_batch
 
 blueprint = Blueprint("Batches", __name__, url_prefix="/v1/batches", description="Many models, or scenarios of one.")
 

@@ -7,7 +7,7 @@ from api import console_tasks, queries
 from api.replies import download, reply
 from api.requests import bearer_token, in_reader, with_body
 from api.wiring import wiring
-from services.sign_in import SignInLinks
+from services.tenants.sign_in import SignInLinks
 
 # Routes below it need a key.
 KEYED_PREFIX = "/console/data/"

@@ -4,12 +4,12 @@ import orjson
 from flask import Response
 
 from api import queries, schemas, tasks
-from api.describing import MODEL_BODY, Blueprint
+from api.openapi import MODEL_BODY, Blueprint
 from api.queries import Query, wanted_format
 from api.replies import MEDIA_TYPES, download, job_reply, reply, text_reply
 from api.requests import accept, awaited, in_reader, waited
 from api.wiring import jobs
-from services.jobs import FINAL_STATES, describe_job
+from services.jobs.jobs import FINAL_STATES, describe_job
 
 blueprint = Blueprint("Jobs", __name__, url_prefix="/v1/jobs", description="One model, solved once.")
 

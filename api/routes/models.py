@@ -5,13 +5,13 @@ from urllib.parse import quote
 from flask import Response, request
 
 from api import queries, schemas, tasks
-from api.describing import STORED_MODEL_BODY, Blueprint
+from api.openapi import STORED_MODEL_BODY, Blueprint
 from api.queries import Query
 from api.replies import MEDIA_TYPES, download, reply
 from api.requests import in_reader, with_body
 from api.wiring import models, wiring
-from services.models import describe_version
-from services.request_schemas import checked_model_name
+from services.models.request_schemas import checked_model_name
+from services.models.versions import describe_version
 from solver_core import Fault, InputError
 from solver_core.formats import Refusal
 

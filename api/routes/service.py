@@ -6,13 +6,13 @@ from flask import Response, g, request
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
 from api import queries, schemas, tasks
-from api.describing import MODEL_BODY, Blueprint
+from api.openapi import MODEL_BODY, Blueprint
 from api.queries import Query
 from api.replies import problem, reply
 from api.requests import bearer_token, with_body
 from api.wiring import wiring
 from services.errors import NoRoomError
-from services.leases import live_workers
+from services.jobs.leases import live_workers
 from services.metrics import render_metrics
 from solver_core import describe_methods
 

@@ -3,7 +3,7 @@
 from flask import Response, request
 
 from api import queries, schemas, tasks
-from api.describing import Blueprint
+from api.openapi import Blueprint
 from api.queries import Query
 from api.replies import reply
 from api.requests import with_body

@@ -8,10 +8,10 @@ from pathlib import Path
 import click
 
 from services.errors import DeniedError, UnavailableError
-from services.health import check_rights, risks
 from services.logs import configure_logs
 from services.settings import Settings
-from services.store import Store
+from services.storage.health import check_rights, risks
+from services.storage.store import Store
 
 host_flag = click.option("--host", default="127.0.0.1", show_default=True, envvar="FUZZYPLEX_HOST")
 port_flag = click.option(

@@ -17,9 +17,9 @@ from fuzzyplex.transport import ClientError
 from services.errors import UnavailableError
 from services.logs import configure_logs
 from services.settings import Settings
-from services.sign_in import LINK_MINUTES, SignInLinks
-from services.store import Store
-from services.tenants import Tenants
+from services.storage.store import Store
+from services.tenants.sign_in import LINK_MINUTES, SignInLinks
+from services.tenants.tenants import Tenants
 from solver_core.reports import render_report
 
 _EXAMPLE = FOLDER / "product-mix.json"

@@ -14,8 +14,8 @@ from click.core import ParameterSource
 from fuzzyplex.commands._roles import data_dir_flag
 from fuzzyplex.embedded import FIRST_TENANT, DataFolder
 from services.settings import Settings, TenantLimits
-from services.store import Store
-from services.tenants import Tenants
+from services.storage.store import Store
+from services.tenants.tenants import Tenants
 from solver_core.reports import table
 
 Command = Callable[..., Any]

@@ -4,8 +4,8 @@ import click
 
 from fuzzyplex.commands._roles import cores, settings_for_a_role
 from services.errors import UnavailableError
-from services.leases import live_workers
-from services.store import Store
+from services.jobs.leases import live_workers
+from services.storage.store import Store
 from worker.app import run_worker
 
 

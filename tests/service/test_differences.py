@@ -1,6 +1,6 @@
 import random
 
-from services.differences import Template, reference_in
+from services.storage.differences import Template, reference_in
 
 
 def test_any_parts_come_back_as_they_were():

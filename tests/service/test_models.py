@@ -9,7 +9,7 @@ import pytest
 
 import fuzzyplex
 from benchmarks.stack import Stack, eventually
-from services.records import pack
+from services.storage.records import pack
 from solver_core.formats import write_grid
 from tests.product.commands import run
 from tests.service.samples import MIX, keys_of, pointers

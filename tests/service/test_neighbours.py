@@ -9,15 +9,15 @@ from dataclasses import replace
 import orjson
 import pytest
 
-from api.tasks import Desk, Given, check_batch
+from api.tasks import Given, TaskContext, check_batch
 from benchmarks.neighbours import LABELS, many_objectives
 from benchmarks.scenarios import peak_bytes
 from benchmarks.stack import Stack, eventually
 from services.errors import UnavailableError
-from services.health import Room
-from services.store import Store
-from services.submitting import Submitter
-from services.wakeups import Wakeups
+from services.jobs.enqueuing import Submitter
+from services.jobs.wakeups import Wakeups
+from services.storage.health import Capacity
+from services.storage.store import Store
 from tests.service.samples import MIX, endless, keys_of, solving
 from tests.solver_core.models import model
 
@@ -41,9 +41,9 @@ class DyingStore(Store):
 def submit_until(stack, account, script, times):
     tenant, store = stack.tenants.authenticate(account.key), DyingStore(stack.redis_url, script, times)
     body = json.dumps({"base": {"model": "mix"}, "scenarios": [{}] * 40, "labels": LABELS}).encode()
-    checked = check_batch(Desk(stack.settings, stack.store), tenant, body, Given({}, {}, {}), True)
+    checked = check_batch(TaskContext(stack.settings, stack.store), tenant, body, Given({}, {}, {}), True)
     settings = replace(stack.settings, lease_seconds=0.5)
-    return Submitter(store, Room(store), Wakeups(stack.redis_url), settings).submit(tenant, checked, "once")
+    return Submitter(store, Capacity(store), Wakeups(stack.redis_url), settings).submit(tenant, checked, "once")
 
 
 @pytest.mark.parametrize(("script", "times"), [("stage", 3), ("commit", 1)])

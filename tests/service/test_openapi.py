@@ -9,7 +9,7 @@ from pathlib import Path
 import jsonschema
 
 from benchmarks.stack import Stack, eventually
-from services.leases import Leases
+from services.jobs.leases import Leases
 from solver_core.methods.registry import METHODS
 from tests.service.samples import INFEASIBLE, LIU_SHI, MIX, endless
 from tests.solver_core.models import model

@@ -7,8 +7,8 @@ from itertools import pairwise
 import pytest
 
 from benchmarks.stack import Stack, eventually
-from services.leases import Leases, Solved, Streak
-from services.records import pack
+from services.jobs.leases import Leases, Solved, Streak
+from services.storage.records import pack
 from tests.service.samples import MIX, endless
 from tests.solver_core.models import model
 

@@ -7,8 +7,8 @@ import pytest
 
 from benchmarks.models import supply_chain
 from benchmarks.stack import Stack, eventually
-from services.health import risks
-from services.leases import Failure, Leases
+from services.jobs.leases import Failure, Leases
+from services.storage.health import risks
 from tests.service.samples import MIX, endless, keys_of, solving
 
 

@@ -8,9 +8,9 @@ import redis
 
 from benchmarks.replicated import PASSWORD, Node
 from benchmarks.stack import EMBEDDED, Stack, eventually, free_port
-from services.endpoint import Endpoint
-from services.store import Store
-from services.wakeups import Wakeups
+from services.jobs.wakeups import Wakeups
+from services.storage.endpoint import Endpoint
+from services.storage.store import Store
 from solver_core import InputError
 from tests.product.commands import run
 from tests.service.proxies import certificate, documented

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from benchmarks.stack import Account, Stack
-from services.records import FORMAT
+from services.storage.records import FORMAT
 from tests.service.samples import MIX
 
 

@@ -8,8 +8,8 @@ from standardwebhooks import Webhook
 
 from benchmarks.receiver import Receiver
 from benchmarks.stack import Stack, eventually
-from services.addresses import may_reach
 from services.settings import Settings
+from services.webhooks.addresses import may_reach
 from tests.service.samples import MIX, endless, pointers
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from benchmarks.models import production_plan
 from benchmarks.receiver import Receiver
 from benchmarks.stack import Stack, eventually
-from services.records import FORMAT
+from services.storage.records import FORMAT
 from tests.service.samples import LIU_SHI, MIX
 
 READERS = {"string": ("GET",), "hash": ("HGETALL",), "set": ("SMEMBERS",), "zset": ("ZRANGE", 0, -1, "WITHSCORES")}

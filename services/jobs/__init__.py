@@ -1,0 +1,1 @@
+"""Jobs and batches, from validation through the queue to their results and expiry."""

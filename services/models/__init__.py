@@ -1,0 +1,1 @@
+"""Stored models, and the parsing of any model that is sent."""

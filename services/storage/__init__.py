@@ -1,0 +1,1 @@
+"""The way to Redis, and the form in which records and blobs are stored there."""
