@@ -9,7 +9,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from solver_core.engines.highs_instance import changed_options, run_highs
+from solver_core.engines.highs_instance import changed_options, floats, run_highs
 from solver_core.engines.highs_log import LOG_SETTINGS, PivotLog
 from solver_core.engines.highs_model import LiveModel
 from solver_core.engines.interface import Basis, KeptStart, LinearProgram, Outcome, Recorder, Status
@@ -62,11 +62,12 @@ class HighsEngine:
         stop: Event | None = None,
         logs_pivots: bool = False,
         kept: KeptStart | None = None,
+        algorithm: str = "simplex",
         **settings: Any,
     ) -> None:
         self._iteration_limit = _MOST_ITERATIONS if iteration_limit is None else iteration_limit
         self._stop, self._logs_pivots, self._settings = stop, logs_pivots, _SETTINGS | settings
-        self._kept = kept
+        self._kept, self._algorithm = kept, algorithm
         self._model: Any = None  # a `LiveModel`, from the first solve on
         self._is_borrowed = False  # whether that is the kept one
         self._basis: Basis | None = None  # at which the model stands
@@ -87,7 +88,11 @@ class HighsEngine:
             return self._search(lp, deadline, recorder)
         kept = self._load(lp)
         patience = _MOST_ITERATIONS if start is None else max(_LEAST_PATIENCE, len(lp.row_lower) // 2)
-        status = self._run_from(lp, start, deadline, recorder, patience, kept)
+        if start is None and self._algorithm == "ipm":
+            with changed_options(self._highs, solver="ipx"):
+                status = self._run_from(lp, None, deadline, recorder)
+        else:
+            status = self._run_from(lp, start, deadline, recorder, patience, kept)
         if status == _MODEL.kIterationLimit and self._iterations < self._iteration_limit:
             # From a start this far off, a warm solve is the slower way.
             status = self._run_from(lp, start := None, deadline, recorder)
@@ -119,7 +124,7 @@ class HighsEngine:
         self._model = None
         if outcome.status not in ("optimal", "time_limit") or not solution.value_valid:
             return outcome
-        return replace(outcome, x=_array(solution.col_value), bound=bound + lp.offset)
+        return replace(outcome, x=floats(solution.col_value), bound=bound + lp.offset)
 
     def _load(self, lp: LinearProgram) -> KeptStart | None:
         """Gives the kept start if its model has just been taken up."""
@@ -198,7 +203,7 @@ class HighsEngine:
         if is_search and (stop or recorder):
             calls += [_CALL.kCallbackMipInterrupt, _CALL.kCallbackMipImprovingSolution]
         elif stop or (recorder and recorder.is_watched):
-            calls.append(_CALL.kCallbackSimplexInterrupt)
+            calls += [_CALL.kCallbackSimplexInterrupt, _CALL.kCallbackIpmInterrupt]
         status = run_highs(highs, hear, calls)
         self._iterations += max(highs.getInfoValue("simplex_iteration_count")[1], 0)
         return status
@@ -216,11 +221,11 @@ class HighsEngine:
         solution = self._highs.getSolution()
         if outcome.status not in ("optimal", "unbounded", "time_limit") or not solution.value_valid:
             return outcome
-        x = _array(solution.col_value)
+        x = floats(solution.col_value)
         if outcome.status != "optimal":
             return replace(outcome, x=x)
         self._basis = Basis(self._model.basic_variables(lp), lp.at_upper(x))
-        return replace(outcome, x=x, duals=_array(solution.row_dual), basis=self._basis)
+        return replace(outcome, x=x, duals=floats(solution.row_dual), basis=self._basis)
 
 
 def _without_extreme_rows(lp: LinearProgram) -> LinearProgram:
@@ -235,7 +240,3 @@ def _without_extreme_rows(lp: LinearProgram) -> LinearProgram:
     kept = np.setdiff1d(np.arange(matrix.shape[0]), matrix.rows[is_lost])
     matrix = matrix.select(kept, np.arange(matrix.shape[1]))
     return replace(lp, matrix=matrix, row_lower=lp.row_lower[kept], row_upper=lp.row_upper[kept])
-
-
-def _array(values: list[float]) -> Array:
-    return np.fromiter(values, float, len(values))

@@ -8,6 +8,7 @@ import highspy
 import numpy as np
 
 from solver_core.engines.interface import LinearProgram
+from solver_core.model.arrays import Array
 
 
 def new_highs(**settings: Any) -> Any:
@@ -52,23 +53,37 @@ def pass_model(highs: Any, lp: LinearProgram) -> None:
     )
 
 
-def run_highs(highs: Any, callback: Callable[..., None] | None = None, calls: Sequence[Any] = ()) -> Any:
-    """In place of `highs.run()`, with a callback for those kinds of call. Gives the model's status.
+@contextmanager
+def one_thread(highs: Any) -> Iterator[None]:
+    """Every `highs.run()` belongs inside this.
 
     A thread's first run fixes the size of its scheduler, and any later run that asks for another size fails. So a
     scheduler that the host has made is shared, and one that is made here is taken down again.
     """
     is_shared = highs.getThreadSchedulerNumThreads() > 0
     highs.setOptionValue("threads", 0 if is_shared else 1)
+    try:
+        yield
+    finally:
+        if not is_shared:
+            highs.resetThreadScheduler(False)
+
+
+def run_highs(highs: Any, callback: Callable[..., None] | None = None, calls: Sequence[Any] = ()) -> Any:
+    """One run, with a callback for those kinds of call. Gives the model's status."""
     if calls:
         highs.setCallback(callback, None)
     for call in calls:
         highs.startCallback(call)
     try:
-        highs.run()
+        with one_thread(highs):
+            highs.run()
     finally:
         if calls:
             highs.disableCallbacks()
-        if not is_shared:
-            highs.resetThreadScheduler(False)
     return highs.getModelStatus()
+
+
+def floats(values: list[float]) -> Array:
+    """HiGHS gives lists, and this is the quickest way from those to an array."""
+    return np.fromiter(values, float, len(values))
