@@ -159,7 +159,7 @@ class HighsEngine:
             highs.clearSolver()
         elif is_new:
             model.set_basis(lp, start, is_sound)
-        if recorder is None or not self._logs_pivots:
+        if recorder is None or not self._logs_pivots or (start is None and self._algorithm == "ipm"):
             return self._run(deadline, recorder, most_iterations)
 
         if start is None:

@@ -15,6 +15,7 @@ from solver_core.engines.interface import Basis, LinearProgram, Status
 from solver_core.engines.known_basis import KnownBasis
 from solver_core.engines.scaling import equilibrate
 from solver_core.model.arrays import Array
+from solver_core.model.tolerances import NOISE
 
 _MODEL = highspy.HighsModelStatus
 _STATUSES: dict[Any, Status] = {
@@ -143,7 +144,8 @@ class BlockSolver:
         found.statuses[line], block.is_open[line] = status, False
         if status == "infeasible" and found.duals.size and not self._is_integral:
             _, has_ray, ray = highs.getDualRay()
-            found.duals[line] = ray if has_ray else np.nan
+            if has_ray:
+                found.duals[line] = np.where(np.abs(ray) > NOISE * np.abs(ray).max(), ray, 0)
         if status != "optimal":
             return status
         found.objectives[line] = highs.getObjectiveValue()

@@ -47,6 +47,12 @@ _SOLVER_OPTIONS: dict[str, fields.Field] = {
         "`simplex` pivots as the papers do; `highs` takes large and integer models.",
         validate=one_of("auto", "simplex", "highs"),
     ),
+    "algorithm": option(
+        fields.String,
+        "auto",
+        "`ipm` is HiGHS's interior point method. `auto` turns to it once the simplex has done too much work.",
+        validate=one_of("auto", "simplex", "ipm"),
+    ),
     "history": option(
         fields.String,
         "auto",
@@ -128,6 +134,7 @@ class Options:
     as_published: bool
     exact: bool
     engine: str
+    algorithm: str
     history: str
     pivot_rule: str
     time_limit: float | None

@@ -103,11 +103,12 @@ def _engines(
 
     settings = {} if options.mip_gap is None else {"mip_rel_gap": options.mip_gap}
     logs_pivots = options.history == "full" or _logs_by_default(options, formulation)
-    engine = HighsEngine(options.iteration_limit, recording.stop, logs_pivots, kept, **settings)
+    algorithm = "simplex" if options.history == "full" else options.algorithm
+    engine = HighsEngine(options.iteration_limit, recording.stop, logs_pivots, kept, algorithm, **settings)
     yield "highs", engine, []
     notices = [_SOLVED_UNLOGGED] if logs_pivots else []
     if logs_pivots:  # which rules out presolve, and must not cost the answer
-        engine = HighsEngine(options.iteration_limit, recording.stop, logs_pivots=False, kept=None, **settings)
+        engine = HighsEngine(options.iteration_limit, recording.stop, False, None, algorithm, **settings)
         yield "highs", engine, notices
     yield "highs", engine.careful, notices
 

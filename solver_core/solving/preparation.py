@@ -129,6 +129,9 @@ def _engine(problem: Problem, method: Method, options: Options, limits: Limits) 
     need = "exact" if options.exact else "as_published" if method.needs_own_simplex(options) else None
     if need and options.engine == "highs":
         raise InputError(Fault(f"With {need}, {method.name} runs on the own simplex, not on HiGHS.", "/options/engine"))
+    if options.algorithm == "ipm" and (need or options.engine == "simplex"):
+        detail = f"The interior point method is HiGHS's, but {need or 'engine=simplex'} needs the own simplex."
+        raise InputError(Fault(detail, "/options/algorithm"))
     if problem.integer.any():
         if need or options.engine == "simplex":
             name = problem.variables[int(problem.integer.argmax())]
@@ -137,6 +140,8 @@ def _engine(problem: Problem, method: Method, options: Options, limits: Limits) 
         return "highs"
     if options.engine != "auto":
         return options.engine
+    if options.algorithm == "ipm" and options.history != "full":
+        return "highs"
     return "simplex" if need or (rows <= _OWN_SIMPLEX_ROWS and columns <= _OWN_SIMPLEX_COLUMNS) else "highs"
 
 

@@ -66,6 +66,10 @@ def ignored_input(problem: Problem, method: Method, options: Options, engine: st
             yield Notice("ignored_input", f"{method.name} has no use for the option {name}.")
     if engine == "highs" and options.pivot_rule != "auto":
         yield Notice("ignored_input", "HiGHS picks its own pivots, so pivot_rule has no effect.")
+    if options.algorithm == "ipm" and options.history == "full":
+        yield Notice("ignored_input", "Only the simplex has pivots to list, so history=full overrides algorithm=ipm.")
+    elif options.algorithm == "ipm" and problem.integer.any():
+        yield Notice("ignored_input", "An integer search runs on the simplex, whatever the option algorithm says.")
     if not (futures or options.reliability or options.ladder):
         for name in ("adjustable", "together", "seed"):
             if getattr(options, name) is not None and not (name == "adjustable" and method.judges_a_plan):

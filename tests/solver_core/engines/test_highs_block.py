@@ -39,7 +39,7 @@ def check(lp, lower, upper, found, step=1):
         own = replace(lp, row_lower=lower[line], row_upper=upper[line])
         if (best := optimum(own)) is None:
             assert found.statuses[line] == "infeasible"
-            assert is_contradiction(own, np.where(np.abs(found.duals[line]) > 1e-12, found.duals[line], 0), 1e-7)
+            assert is_contradiction(own, found.duals[line])
         else:
             assert found.statuses[line] == "optimal"
             assert found.objectives[line] == pytest.approx(best, rel=1e-7)
