@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 BIOME := npx --yes @biomejs/biome@2.6.11
 
-.PHONY: setup serve test lint pins
+.PHONY: setup serve test test-tools lint pins
 
 setup: .venv/installed
 
@@ -22,6 +22,18 @@ serve: setup
 # Three processes keep two cores busy, since many tests wait for servers.
 test: .venv/installed-dev
 	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 3 --dist loadfile $(ARGS)
+
+# PuLP 4 needs Python 3.12, so the modelling tools are tested again on the newest Python that is installed.
+NEWEST_PYTHON ?= $(shell ls -d /usr/bin/python3.1? /usr/local/bin/python3.1? $(HOME)/.pyenv/versions/3.1?.*/bin/python3.1? \
+	2>/dev/null | awk -F/ '{print $$NF, $$0}' | sort -V | tail -1 | cut -d' ' -f2)
+TOOLS := .venv/tools
+
+test-tools: .venv/installed
+	$(BIN)/uv venv --quiet --clear --no-python-downloads --python $(or $(NEWEST_PYTHON),$(BIN)/python) $(TOOLS)
+	$(BIN)/uv pip install --quiet --python $(TOOLS) --requirement requirements.txt --constraint requirements-dev.txt \
+		hypothesis linopy pandas pulp pyomo pytest
+	$(BIN)/uv pip show --python $(TOOLS) pulp | grep '^Version: [4-9]' || echo "PuLP 4 is not tested: it needs Python 3.12."
+	$(TOOLS)/bin/pytest tests/solver_core/formats/modelling
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

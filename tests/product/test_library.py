@@ -1,6 +1,5 @@
 """`load`, `solve` and a result, as a Python program uses them."""
 
-import runpy
 import subprocess
 import sys
 
@@ -10,7 +9,6 @@ import pytest
 
 import fuzzyplex
 from solver_core.formats import to_document
-from tests.product.commands import ROOT
 
 WORKSHOP = b"""Maximize
  profit: 40 chairs + 55 tables
@@ -136,8 +134,3 @@ def test_no_tool_is_imported_until_it_is_met():
     code = f"import sys, fuzzyplex; fuzzyplex.solve({WORKSHOP!r}, data={ENTRIES!r}); print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert not {"pandas", "pulp", "pyomo", "linopy", "xarray"} & set(modules)
-
-
-def test_the_example_script(capsys):
-    runpy.run_path(str(ROOT / "examples" / "python" / "workshop.py"))
-    assert "Make 20 chairs and 10 tables, for a likely 1350." in capsys.readouterr().out

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from solver_core.formats.modelling.outline import Aim, Column, Outline, Row, Terms, distinct_names, not_linear
-from solver_core.model.errors import Fault, InputError, Notice
+from solver_core.model.errors import Fault, InputError, Notice, quoted
 
 _NOT_LINEAR = {"kSemiContinuous": "is semi-continuous", "kSemiInteger": "is semi-integer"}
 
@@ -24,7 +24,11 @@ def outline(model: Any) -> Outline:
     for column, kind in enumerate(kinds):
         if kind in _NOT_LINEAR:
             raise not_linear("variable", distinct_names(names)[column], _NOT_LINEAR[kind])
-    integer = [kind != "kContinuous" for kind in kinds]
+        if kind == "kImplicitInteger":
+            detail = "is an implicit integer, which HiGHS may or may not keep whole. Make it integer or continuous."
+            raise InputError(Fault(f"The variable {quoted(distinct_names(names)[column])} {detail}"))
+    is_relaxed = hasattr(model, "getOptions") and model.getOptions().solve_relaxation
+    integer = [kind == "kInteger" and not is_relaxed for kind in kinds]
     return Outline(
         lp.model_name_ or None,
         list(map(Column, names, lp.col_lower_, lp.col_upper_, integer)),
@@ -87,7 +91,7 @@ def _row_terms(lp: Any) -> Sequence[Terms]:
 
 
 def _objectives(model: Any, lp: Any) -> tuple[list[Aim], list[Notice]]:
-    """Those of `addLinearObjective` replace the costs. A negative weight maximises, and a higher priority wins."""
+    """Those of `addLinearObjective` replace the costs. By priority, HiGHS maximises unless the weight is above 0."""
     count = model.getNumLinearObjectives() if hasattr(model, "getNumLinearObjectives") else 0
     given = [model.getLinearObjective(at) for at in range(count)]
     if not given:
@@ -105,5 +109,5 @@ def _objectives(model: Any, lp: Any) -> tuple[list[Aim], list[Notice]]:
             if each.abs_tolerance > 0 or each.rel_tolerance < 0:
                 message = f"The objective z{number} may slip only by its rel_tolerance, and not at all without one."
                 warnings.append(Notice("ignored_input", message))
-        objectives.append(Aim(None, each.weight < 0, _nonzero(each.coefficients), each.offset, settings))
+        objectives.append(Aim(None, each.weight <= 0, _nonzero(each.coefficients), each.offset, settings))
     return objectives, warnings

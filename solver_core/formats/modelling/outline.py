@@ -1,16 +1,17 @@
 """What is taken from a modelling tool's model, and the problem document that it stands for."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from math import inf, isclose
+from math import floor, inf, isclose
 from typing import Any, NamedTuple
 
 from solver_core.formats.common.names import with_defaults
 from solver_core.formats.common.numerals import INFINITE, TINY
 from solver_core.model.errors import Fault, InputError, Notice, listed, quoted
+from solver_core.model.tolerances import CERTIFIED, ROUNDING
 
-Terms = Iterable[tuple[int, float]]  # columns, each at most once, with their coefficients
+Terms = Collection[tuple[int, float]]  # columns, each at most once, with their coefficients
 
 
 class Column(NamedTuple):
@@ -56,11 +57,12 @@ class Outline:
             for name, row in zip(row_names, self.rows, strict=True)
         ]
         self._drop_residues(rows)
+        columns = self._without_solver_noise(names)
         return {
             "name": self.name,
             "variables": {
                 name: {"lower": column.lower, "upper": column.upper, "integer": column.integer}
-                for name, column in zip(names, self.columns, strict=True)
+                for name, column in zip(names, columns, strict=True)
             },
             "objectives": [
                 {
@@ -74,6 +76,30 @@ class Outline:
             ],
             "constraints": rows,
         }
+
+    def refuse_unused_without_values(self) -> None:
+        """Some tools leave an unused variable out, whereas here its bounds would make the whole model infeasible."""
+        empty = {at for at, column in enumerate(self.columns) if _has_no_value(column)}
+        if empty:
+            empty -= {at for part in (*self.rows, *self.objectives) for at, _ in part.terms}
+        if empty:
+            names = listed([str(self.columns[at].name) for at in sorted(empty)])
+            detail = f"No value meets the bounds of {names}, which no row or objective uses."
+            raise InputError(Fault(f"{detail} Remove such a variable, or correct its bounds."))
+
+    def _without_solver_noise(self, names: Sequence[str]) -> list[Column]:
+        """A variable that is fixed at an earlier solve's value carries its rounding, such as -1e-13 for 0."""
+        columns, touched = list(self.columns), []
+        for at, column in enumerate(columns):
+            if column.lower and column.lower == column.upper and abs(column.lower) < INFINITE:
+                clean = round(column.lower) if column.integer else 0
+                if 0 < abs(column.lower - clean) <= (CERTIFIED if column.integer else ROUNDING):
+                    columns[at] = column._replace(lower=clean, upper=clean)
+                    touched += [] if column.integer else [names[at]]
+        if touched:
+            message = f"Variables that are fixed within {ROUNDING:g} of 0 were taken as 0: {listed(touched)}."
+            self.warnings.append(Notice("ignored_input", message))
+        return columns
 
     def _distinct(self, given: Sequence[str | None], prefix: str, kind: str) -> list[str]:
         names = distinct_names(given, prefix)
@@ -113,6 +139,12 @@ def not_linear(what: str, name: str, why: str) -> InputError:
     return InputError(
         Fault(f"The {what} {quoted(name)} {why}. Only linear models, with or without integers, are read.")
     )
+
+
+def _has_no_value(column: Column) -> bool:
+    if column.lower is None or column.upper is None or max(-column.lower, column.upper) >= INFINITE:
+        return False
+    return column.lower > (floor(column.upper + CERTIFIED) + CERTIFIED if column.integer else column.upper)
 
 
 def _sides(name: str, row: Row) -> dict[str, Any]:

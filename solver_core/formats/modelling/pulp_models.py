@@ -30,12 +30,14 @@ def outline(model: Any) -> Outline:
         sum_of = model.objective + 0  # it may be a bare variable
         name = getattr(model.objective, "name", None)
         objectives.append(Aim(name, model.sense == pulp.LpMaximize, terms(sum_of), sum_of.constant))
-    return Outline(
+    found = Outline(
         None if model.name == "NoName" else model.name or None,
         [Column(each.name, each.lowBound, each.upBound, each.cat == pulp.LpInteger) for each in variables],
         [Row(name, terms(row), row.getLb(), row.getUb()) for name, row in _rows(model).items()],
         objectives,
     )
+    found.refuse_unused_without_values()
+    return found
 
 
 def variable_names(model: Any) -> list[str]:
@@ -48,6 +50,9 @@ def write(model: Any, values: Sequence[float], optimal: bool) -> None:
         variable.varValue, variable.dj = plan[variable.name], None
     for row in _rows(model).values():
         row.slack, row.pi = 0 - row.value(), None
+    # From PuLP 4 on, a status belongs to what `solve` returns, and the model has none.
+    if not hasattr(model, "assignStatus"):
+        return
     if optimal:
         model.assignStatus(pulp.LpStatusOptimal)
     else:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from math import isclose
+from math import inf, isclose
 from typing import Any
 
 from pyomo.core import Block, Constraint, Objective, Suffix, Var, maximize, value
@@ -13,6 +13,7 @@ from pyomo.repn import generate_standard_repn
 
 from solver_core.formats.modelling.outline import Aim, Column, Outline, Row, Terms, not_linear
 from solver_core.model.errors import Fault, InputError, quoted
+from solver_core.model.tolerances import CERTIFIED
 
 _WAYS_OUT = {
     "SOSConstraint": "is a special ordered set (SOS)",
@@ -33,12 +34,12 @@ def outline(model: Any) -> Outline:
     forms = _linear_forms([*rows, *objectives], [*(body for _, body, _ in sides), *objectives], variables)
 
     def terms(form: Any) -> Terms:
-        return zip([column_of[id(variable)] for variable in form.linear_vars], form.linear_coefs, strict=True)
+        return [(column_of[id(each)], factor) for each, factor in zip(form.linear_vars, form.linear_coefs, strict=True)]
 
     def less(side: float | None, form: Any) -> float | None:
         return None if side is None else side - form.constant
 
-    return Outline(
+    found = Outline(
         None if model.name == "unknown" else model.name.strip("'"),
         columns,
         [
@@ -50,6 +51,8 @@ def outline(model: Any) -> Outline:
             for each, form in zip(objectives, forms[len(rows) :], strict=True)
         ],
     )
+    found.refuse_unused_without_values()
+    return found
 
 
 def variable_names(model: Any) -> list[str]:
@@ -97,10 +100,24 @@ def _variables(model: Any) -> list[Any]:
 def _column(variable: Any) -> Column:
     with _about(variable):
         if variable.fixed:
-            return Column(variable.name, value(variable), value(variable), False)
+            amount = _fixed_value(variable)
+            return Column(variable.name, amount, amount, False)
         if variable.is_continuous() or variable.is_integer():
             return Column(variable.name, variable.lb, variable.ub, variable.is_integer())
     raise not_linear("variable", variable.name, f"has the domain {variable.domain}, which has gaps")
+
+
+def _fixed_value(variable: Any) -> float:
+    """A value from an earlier solve may miss a whole number or a bound by the solver's tolerance."""
+    amount = value(variable)
+    lower, upper = -inf if variable.lb is None else variable.lb, inf if variable.ub is None else variable.ub
+    meant = round(amount) if variable.is_integer() else min(max(amount, lower), upper)
+    if abs(amount - meant) <= CERTIFIED:
+        return meant
+    if variable.is_integer():
+        detail = f"is fixed at {amount:.12g}. Fix it at a whole number, or give it a continuous domain."
+        raise InputError(Fault(f"The integer variable {quoted(variable.name)} {detail}"))
+    return amount
 
 
 def _sides(row: Any) -> tuple[float | None, Any, float | None]:
@@ -144,5 +161,7 @@ def _about(part: Any) -> Iterator[None]:
     """Pyomo raises these for a parameter with no value, a variable as a row's side, and the like."""
     try:
         yield
+    except InputError:
+        raise
     except (ValueError, TypeError, ArithmeticError) as error:
         raise InputError(Fault(f"Pyomo cannot evaluate {quoted(part.name)}: {error}")) from None

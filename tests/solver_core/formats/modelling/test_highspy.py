@@ -49,11 +49,21 @@ def test_a_cautious_plan_replaces_an_earlier_solve_and_the_model_solves_on():
     assert model.getObjectiveValue() == pytest.approx(best)
 
 
+def test_a_model_that_is_set_to_solve_its_relaxation():
+    model = workshop(integer=True)
+    model.setOptionValue("solve_relaxation", True)
+    result = fuzzyplex.solve(model)
+    model.run()
+    assert list(result.plan.values()) == pytest.approx(model.allVariableValues())
+    assert result.plan["chairs"] == 18.5
+
+
+@pytest.mark.parametrize("last_weight", [-3, 0])
 @pytest.mark.parametrize("blend", [True, False])
-def test_several_objectives(blend):
+def test_several_objectives(blend, last_weight):
     model = workshop()
     model.setOptionValue("blend_multi_objectives", blend)
-    for costs, weight, priority in (([1, 1, 0], 1, 1), ([0, 1, 0], -3, 5)):
+    for costs, weight, priority in (([1, 1, 0], 1, 1), ([0, 1, 0], last_weight, 5)):
         objective = highspy.HighsLinearObjective()
         objective.coefficients, objective.weight, objective.priority = costs, weight, priority
         objective.rel_tolerance = 0.25
@@ -67,6 +77,9 @@ def test_refusals_give_the_users_names():
     model = workshop()
     model.changeColIntegrality(0, highspy.HighsVarType.kSemiContinuous)
     with pytest.raises(fuzzyplex.InputError, match="'chairs' is semi-continuous"):
+        fuzzyplex.load(model)
+    model.changeColIntegrality(0, highspy.HighsVarType.kImplicitInteger)
+    with pytest.raises(fuzzyplex.InputError, match="'chairs' is an implicit integer"):
         fuzzyplex.load(model)
     model = workshop()
     model.passHessian(3, 1, highspy.HessianFormat.kTriangular, np.array([0, 0, 1]), np.array([1]), np.array([-2.0]))

@@ -1,9 +1,13 @@
+import runpy
+from pathlib import Path
+
 import pulp
 import pytest
 
 import fuzzyplex
 
 pytestmark = pytest.mark.filterwarnings("error::DeprecationWarning")
+IS_PULP_3 = hasattr(pulp.LpProblem, "assignStatus")
 
 
 def workshop():
@@ -29,7 +33,8 @@ def test_the_plan_is_that_of_its_own_solve():
     assert [row["name"] for row in result.constraints] == ["wood", "_C1", "balance", "least"]
 
     result.apply(model)
-    assert pulp.LpStatus[model.status] == "Optimal"
+    if IS_PULP_3:
+        assert pulp.LpStatus[model.status] == "Optimal"
     assert pulp.value(model.objective) == pytest.approx(pulp.value(peer.objective))
     assert pulp.value(model.objective) == pytest.approx(result.objectives[0]["value"])
     assert model.get_constraint_by_name("_C1").slack == pytest.approx(peer.get_constraint_by_name("_C1").slack)
@@ -57,8 +62,11 @@ def test_what_is_left_of_terms_that_cancel_is_zero():
 
 def test_refusals_give_the_users_names():
     model = workshop()
-    model.sos1["pick"] = dict.fromkeys(model.variables(), 1)
-    with pytest.raises(fuzzyplex.InputError, match="'pick' is a special ordered set"):
+    if IS_PULP_3:
+        model.sos1["pick"] = dict.fromkeys(model.variables(), 1)
+    else:
+        model.add_sos_group(pulp._rustcore.SosKind.Sos1, "pick", dict.fromkeys(model.variables(), 1))
+    with pytest.raises(fuzzyplex.InputError, match=r"'(pick' is|workshop' has) a special ordered set"):
         fuzzyplex.load(model)
     model = workshop()
     model += model.add_variable("chairs") <= 1
@@ -79,3 +87,25 @@ def test_nothing_is_written_without_a_plan_for_this_model():
     with pytest.raises(fuzzyplex.InputError, match="the status is infeasible"):
         fuzzyplex.solve(model).apply(model)
     assert {each.value() for each in model.variables()} == {None}
+
+
+@pytest.mark.parametrize("kind", [pulp.LpInteger, pulp.LpContinuous])
+def test_a_variable_fixed_at_a_solvers_rounding_of_zero(kind):
+    model = pulp.LpProblem("depot", pulp.LpMaximize)
+    ship, opened = model.add_variable("ship", 0), model.add_variable("open", -1e-13, -1e-13, kind)
+    model += ship + 0
+    model += ship <= 10 * opened
+    assert fuzzyplex.solve(model).plan == {"ship": 0, "open": 0}
+
+
+@pytest.mark.skipif(IS_PULP_3, reason="PuLP 3 does not list a variable that nothing uses.")
+def test_an_unused_variable_with_no_value_is_refused():
+    model = workshop()
+    model.add_variable("spare", 0.2, 0.8, pulp.LpInteger)
+    with pytest.raises(fuzzyplex.InputError, match="No value meets the bounds of 'spare'"):
+        fuzzyplex.load(model)
+
+
+def test_the_example_script(capsys):
+    runpy.run_path(str(Path(__file__).parents[4] / "examples" / "python" / "workshop.py"))
+    assert "Make 20 chairs and 10 tables, for a likely 1350." in capsys.readouterr().out

@@ -112,3 +112,43 @@ def test_refusals_give_the_users_names(part, words):
 def test_an_abstract_model_is_refused():
     with pytest.raises(fuzzyplex.InputError, match="create_instance"):
         fuzzyplex.load(pyo.AbstractModel())
+
+
+def depot(domain, fixed_at):
+    m = pyo.ConcreteModel()
+    m.ship, m.open = pyo.Var(within=pyo.NonNegativeReals), pyo.Var(within=domain)
+    m.open.fix(fixed_at, skip_validation=True)
+    m.shipped = pyo.Objective(expr=m.ship, sense=pyo.maximize)
+    m.only_if_open = pyo.Constraint(expr=m.ship <= 10 * m.open)
+    return m
+
+
+@pytest.mark.parametrize(
+    ("domain", "fixed_at", "meant"),
+    [
+        (pyo.Binary, -1e-13, 0),
+        (pyo.Binary, 1e-13, 0),
+        (pyo.Binary, 1 - 1e-7, 1),
+        (pyo.Reals, -1e-13, 0),
+        (pyo.NonNegativeReals, -1e-8, 0),
+        (pyo.NonNegativeReals, 1e-7, 1e-7),
+        (pyo.UnitInterval, 3, 3),
+    ],
+)
+def test_a_variable_fixed_at_a_solvers_rounding(domain, fixed_at, meant):
+    model = depot(domain, fixed_at)
+    result = fuzzyplex.solve(model)
+    assert result.plan == pytest.approx({"ship": 10 * meant, "open": meant}, rel=1e-12, abs=0)
+    result.apply(model)
+    assert model.open.value == fixed_at
+
+
+def test_what_no_whole_number_fits_is_refused_by_name():
+    with pytest.raises(fuzzyplex.InputError, match=r"^The integer variable 'open' is fixed at 1\.5"):
+        fuzzyplex.load(depot(pyo.Integers, 1.5))
+    model = depot(pyo.Binary, 1)
+    model.spare = pyo.Var(within=pyo.Integers, bounds=(0.2, 0.8))
+    with pytest.raises(fuzzyplex.InputError, match="No value meets the bounds of 'spare'"):
+        fuzzyplex.load(model)
+    model.uses_it = pyo.Constraint(expr=model.spare <= model.ship)
+    assert fuzzyplex.solve(model).status == "infeasible"
