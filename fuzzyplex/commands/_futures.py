@@ -22,9 +22,9 @@ _FLAGS: list[Callable[..., Any]] = [
     ),
     click.option(
         "--together",
-        metavar="PART[:GLOB]",
+        metavar="PART[:GLOB][=CORRELATION]",
         multiple=True,
-        help="Numbers that move as one, such as 'rhs:demand_*' or costs. May be repeated.",
+        help="Numbers that move as one, such as costs, or in part, such as 'rhs:demand_*=0.3'. May be repeated.",
     ),
     click.option("--futures", metavar="COUNT", type=int, help="How many futures the stress test draws."),
     click.option("--seed", metavar="NUMBER", type=int, help="Which futures are drawn."),
@@ -50,10 +50,9 @@ def future_flags(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def with_options(overrides: dict[str, Any], **given: Any) -> None:
-        groups = (text.partition(":") for text in given.pop("together"))
         options = {
             "adjustable": [glob for text in given.pop("adjustable") for glob in _globs(text)] or None,
-            "together": [{"on": part, "match": glob or "*"} for part, _, glob in groups] or None,
+            "together": [_group(text) for text in given.pop("together")] or None,
             "futures": given.pop("futures"),
             "seed": given.pop("seed"),
         }
@@ -86,3 +85,14 @@ def answer(problem: Problem, as_json: bool, report: str | None, output: str | No
 def _globs(text: str) -> list[str]:
     listed = option_value(text)
     return [str(each) for each in listed] if isinstance(listed, list) else [text]
+
+
+def _group(text: str) -> dict[str, Any]:
+    """An entry of `together`. A name may hold an equals sign too, so only a number after the last one counts."""
+    named, sign, last = text.rpartition("=")
+    try:
+        correlation = {"correlation": Share().convert(last.replace(",", "."), None, None)} if sign else {}
+    except click.BadParameter:
+        correlation = {}
+    part, _, glob = (named if correlation else text).partition(":")
+    return {"on": part, "match": glob or "*", **correlation}

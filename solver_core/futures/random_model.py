@@ -1,12 +1,16 @@
 """A problem as its mean numbers, and the deviations from them that make a future."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from enum import IntEnum
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
+from solver_core.futures.directions import is_negative, reversed_coefficients, reversed_limits
+from solver_core.futures.sources import Percentiles, Sources
+from solver_core.futures.stratified import stratified_shares
 from solver_core.futures.trapezoids import Trapezoids, means_of
 from solver_core.model import fuzzy
 from solver_core.model.arrays import Array
@@ -28,11 +32,19 @@ class Kind(IntEnum):
     COST = 2
 
 
+class Sample(NamedTuple):
+    """Futures to optimise over."""
+
+    deviations: Array  # (futures, uncertain cells)
+    weights: Array  # by future; they sum to 1
+    is_exact: bool  # whether these are all the futures that there are
+
+
 class RandomModel:
     """A row holds if `below − tolerance ≤ matrix·x − rhs ≤ above + tolerance`.
 
     Each fuzzy number has a kind, an owner (its row or objective), the column that it multiplies, if any, and a sign,
-    which is −1 for a right-hand side. Numbers that move together have the same source.
+    which is −1 for a right-hand side. A future is one share between 0 and 1 for each independent source.
     """
 
     def __init__(self, problem: Problem, options: Options) -> None:
@@ -40,9 +52,18 @@ class RandomModel:
         self._parts: list[tuple[Array, ...]] = []
         groups, rows = groups_by_name(problem, options), np.arange(len(problem.constraints))
         entry_rows, entry_columns = problem.entry_rows, problem.entry_columns
-        values = self._add(problem.coefficients, Kind.TERM, entry_rows, entry_columns, groups["matrix"][entry_rows])
+        values = self._add(
+            problem.coefficients,
+            Kind.TERM,
+            entry_rows,
+            entry_columns,
+            groups["matrix"][entry_rows],
+            is_reversed=reversed_coefficients(problem),
+        )
         self.matrix = csr_array((values, (entry_rows, entry_columns)), shape=(len(rows), len(problem.variables)))
-        self.rhs = self._add(problem.rhs, Kind.TERM, rows, NO_COLUMN, groups["rhs"], sign=-1)
+        self.rhs = self._add(
+            problem.rhs, Kind.TERM, rows, NO_COLUMN, groups["rhs"], sign=-1, is_reversed=reversed_limits(problem)
+        )
         self.tolerances = self._add(problem.tolerance_points, Kind.TOLERANCE, rows)
         self.below, self.above = row_bounds(problem.senses, np.zeros(len(rows)), problem.ranges.astype(float))
         self.costs, self.constants = (
@@ -55,14 +76,14 @@ class RandomModel:
             )
             self.constants[at] = self._add(each.constant[None], Kind.COST, at)[0]
 
-        self.points, self.kinds, self.owners, self.columns, self.signs, shared = map(
+        self.points, self.kinds, self.owners, self.columns, self.signs, shared, is_reversed = map(
             np.concatenate, zip(*self._parts, strict=True)
         )
         self._parts.clear()
-        own = np.arange(len(shared))
-        _, first, group = np.unique(shared, return_index=True, return_inverse=True)
-        self.sources = np.where(shared < 0, own, first[group])
-        self.is_independent = bool((self.sources == own)[self.kinds != Kind.COST].all())
+        self._sources = Sources(shared, [each.get("correlation", 1) for each in options.together or ()], is_reversed)
+        self.source_count, self.sources = self._sources.count, self._sources.ties
+        in_rows = self.sources[self.kinds != Kind.COST]
+        self.is_independent = len(np.unique(in_rows)) == len(in_rows)
         self.fuzzy_rows = np.bincount(self.owners[self.kinds != Kind.COST], minlength=len(rows)) > 0
         self.adjustable_rows = abs(self.matrix) @ self.adjustable.astype(float) > 0
         self.adjustable_rows[self.owners[(self.kinds == Kind.TERM) & self.on_adjustable]] = True
@@ -95,13 +116,34 @@ class RandomModel:
 
         Stream 0 is the stress test's own. A future is the same whatever is chosen, so all plans meet the same ones.
         """
-        random, shapes = np.random.default_rng([self.seed, stream]), Trapezoids(self.points[chosen])
-        total, sources = len(self.points), self.sources[chosen]
-        size = max(1, _BLOCK_CELLS // max(total, width, 1))
-        is_all = len(sources) == total and (sources == np.arange(total)).all()
+        random, deviations_at = self.random(stream), self.deviations_of(chosen)
+        size = max(1, _BLOCK_CELLS // max(self.source_count, width, 1))
         for start in range(0, count, size):
-            shares = random.random((min(size, count - start), total))
-            yield shapes.quantiles(shares if is_all else shares.take(sources, axis=1))
+            yield deviations_at(random.random((min(size, count - start), self.source_count)))
+
+    def random(self, stream: int) -> np.random.Generator:
+        return np.random.default_rng([self.seed, stream])
+
+    def deviations_of(self, chosen: Array | None = None) -> Callable[[Array], Array]:
+        """The map from shares, as (futures, sources), to the deviations of the chosen cells or of all."""
+        chosen = np.arange(len(self.points)) if chosen is None else chosen
+        percentiles, shapes = Percentiles(self._sources, chosen), Trapezoids(self.points[chosen])
+        return lambda shares: shapes.quantiles(percentiles(shares))
+
+    @cached_property
+    def cell_sources(self) -> Any:
+        """A sparse matrix of (cells, sources), which is true where the cell depends on the source."""
+        return self._sources.of_inputs()
+
+    def stratified_shares(self, count: int, stream: int) -> Array:
+        """(futures, sources). Sources that no cell reads are left at a half."""
+        shares, used = np.full((count, self.source_count), 0.5), np.unique(self.cell_sources.indices)
+        shares[:, used] = stratified_shares(count, len(used), self.random(stream))
+        return shares
+
+    def sample(self, count: int, stream: int) -> Sample:
+        """At most `count` futures that stand for all. Different streams give independent samples."""
+        return Sample(self.deviations_of()(self.stratified_shares(count, stream)), np.full(count, 1 / count), False)
 
     def _add(
         self,
@@ -111,10 +153,13 @@ class RandomModel:
         columns: Array | int = NO_COLUMN,
         groups: Array | int = -1,
         sign: int = 1,
+        is_reversed: Array | None = None,
     ) -> Array:
         """Notes the fuzzy ones among these numbers, and gives the means of all."""
         points = points.astype(float, copy=False)
         means, kept = means_of(points), fuzzy.has_spread(points)
-        facts = (np.broadcast_to(fact, len(points))[kept] for fact in (int(kind), owners, columns, sign, groups))
+        is_reversed = is_negative(points) if is_reversed is None else is_reversed
+        given = int(kind), owners, columns, sign, groups, is_reversed
+        facts = (np.broadcast_to(fact, len(points))[kept] for fact in given)
         self._parts.append((points[kept] - means[kept, None], *facts))
         return means

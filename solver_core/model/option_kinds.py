@@ -71,6 +71,7 @@ def one_of(*choices: str) -> OneOf:
 DEGREE = Range(0, 1, error="Must lie between 0 and 1, but is {input}.")
 
 SHARE = Range(0, 1, min_inclusive=False, error="Must be a share above 0 and at most 1, such as 0.95, but is {input}.")
+_CORRELATION = Range(-1, 1, error="A correlation must lie between -1 and 1, but is {input}.")
 FEW_PATTERNS = Length(max=_MOST_PATTERNS, error="There may be at most {max} entries.")
 
 
@@ -102,9 +103,11 @@ class RowRule(fields.Dict):
 
 class Together(fields.Dict):
     def _deserialize(self, value: Any, attr: str | None, data: Any, **kwargs: Any) -> dict[str, Any]:
-        entry = _entry(value, ("on",), '{"on": "rhs", "match": "demand_*"}')
+        entry = _entry(value, ("on", "correlation"), '{"on": "rhs", "match": "demand_*"}')
         if entry.get("on") not in _PARTS:
             raise ValidationError(f"'on' must be one of {', '.join(_PARTS)}.")
+        if "correlation" in entry:
+            entry["correlation"] = fields.Float(validate=_CORRELATION).deserialize(entry["correlation"])
         return entry
 
 

@@ -120,7 +120,7 @@ _FURTHER_OPTIONS: dict[str, fields.Field] = {
     "together": option(
         OneOrMore,
         None,
-        'Numbers that move as one in each future: [{"on": "rhs", "match": "demand_*"}].',
+        'Numbers that move together: [{"on": "rhs", "match": "demand_*", "correlation": 0.3}]. By default, as one.',
         Together(),
         validate=FEW_PATTERNS,
     ),
@@ -154,7 +154,7 @@ class Options:
     futures: int | None
     seed: int | None
     adjustable: list[str] | None
-    together: list[dict[str, str]] | None
+    together: list[dict[str, Any]] | None
     own: Mapping[str, Any] = field(default_factory=dict)  # the method's
 
     @property
