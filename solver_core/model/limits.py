@@ -16,6 +16,10 @@ class Limits:
     exact_rows: int = 100
     exact_columns: int = 200
     tableau_cells: int = 250_000
+    parameters: int = 1_000_000
+    formula_characters: int = 10_000
+    formula_nesting: int = 64
+    formula_nodes: int = 2_000_000  # the different operations, constants and parameters in all of a model's formulas
 
 
 DEFAULT_LIMITS = Limits()

@@ -13,6 +13,7 @@ import numpy as np
 from solver_core.model.arrays import Array, Number, full, is_exact, numbers, to_fraction
 from solver_core.model.errors import Notice
 from solver_core.model.fuzzy import crisp
+from solver_core.model.parameters import Parameters
 
 AT_MOST, EQUAL, AT_LEAST = 1, 0, -1
 
@@ -99,6 +100,8 @@ class Problem:
     fuzzy_tolerances: Mapping[str, Array] = field(default_factory=dict)
     row_levels: Mapping[str, RowLevel] = field(default_factory=dict)
     sides: Mapping[str, Sides] = field(default_factory=dict)
+    # The arrays above hold each formula's four points, so whatever draws no futures can ignore this.
+    parameters: Parameters | None = None
 
     def __repr__(self) -> str:
         sizes = f"{len(self.objectives)} objectives, {len(self.constraints)} rows, {len(self.variables)} variables"

@@ -1,6 +1,6 @@
 """A model while it is being read. Every reader fills a Draft, which checks it and makes the Problem."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import chain, repeat
 from math import inf
@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from solver_core.formats.common.draft_parameters import DraftParameters, with_parameters
 from solver_core.formats.common.names import checked_name, with_defaults
 from solver_core.formats.common.numerals import (
     INFINITE,
@@ -24,8 +25,10 @@ from solver_core.formats.common.numerals import (
 from solver_core.formats.common.refusal import PastLimit, Refusal
 from solver_core.model.arrays import Array, Number, full, numbers
 from solver_core.model.errors import Fault, InputError, Notice, listed, quoted
+from solver_core.model.formulas import Formula
 from solver_core.model.fuzzy import crisp
 from solver_core.model.limits import Limits
+from solver_core.model.parameters import Part
 from solver_core.model.problem import EQUAL, RULE_NAMES, Objective, Problem, RowLevel, Sides
 
 _LAST_PRIORITY = 10**9
@@ -68,6 +71,7 @@ class Draft:
         self.entry_rows: list[int] = []
         self.entry_columns: list[int] = []
         self.coefficients: list[Value] = []
+        self.parameters = DraftParameters(numerals.exact, limits)
 
     def warn(self, code: str, message: str) -> None:
         self.warnings.append(Notice(code, message))
@@ -138,7 +142,7 @@ class Draft:
             terms[name] = checked_coefficient(added(own, negative(value)), name)
             if size_of(value) > size_of(own):
                 moved.append(name)
-            if own and value and (tuple in (type(own), type(value)) or (own < 0) != (value < 0)):
+            if own and value and ({tuple, Formula} & {type(own), type(value)} or (own < 0) != (value < 0)):
                 self.merged[name] = None
         self.add_terms(row, terms)
         if moved:
@@ -149,7 +153,7 @@ class Draft:
             value = added(value, negative(left_constant))
             if type(left_constant) is tuple:
                 self.left_constants[row] = left_constant
-        is_free_side = type(value) is not tuple and self.senses[row] and value * self.senses[row] > 0
+        is_free_side = type(value) not in (tuple, Formula) and self.senses[row] and value * self.senses[row] > 0
         if size_of(value) >= INFINITE and not is_free_side:
             raise Refusal(f"No plan meets this right-hand side: from {INFINITE:g} up, a size is infinite.", "rhs")
         self.rhs[row] = value
@@ -180,7 +184,7 @@ class Draft:
         names = with_defaults([objective.name for objective in self.objectives], "z")
         row_names = with_defaults(self.row_names, "c")
         rows = self._without_free_rows(self._row_fields(row_names))
-        return Problem(
+        problem = Problem(
             variables=list(self.columns),
             lower=self._filled(len(self.columns), 0, self.bounds["lower"]),
             upper=self._filled(len(self.columns), inf, self.bounds["upper"]),
@@ -191,6 +195,24 @@ class Draft:
             **rows,
             **self._fields_by_name(row_names),
         )
+        if not self.parameters.numbers:
+            return problem
+        return with_parameters(problem, self.parameters.built(list(self._formula_cells())))
+
+    def _formula_cells(self) -> Iterator[tuple[int, int, int, int]]:
+        """Each with its part, holder, column and node. Rows are numbered as in the problem, which has no free ones."""
+        for at, objective in enumerate(self.objectives):
+            for column, value in [*objective.costs.items(), (-1, objective.constant)]:
+                if type(value) is Formula:
+                    yield Part.COST if column >= 0 else Part.CONSTANT, at, column, value.node
+        kept = [row for row, value in enumerate(self.rhs) if size_of(value) < INFINITE]
+        number_of = {row: at for at, row in enumerate(kept)}
+        for row, column, value in zip(self.entry_rows, self.entry_columns, self.coefficients, strict=True):
+            if type(value) is Formula and row in number_of:
+                yield Part.COEFFICIENT, number_of[row], column, value.node
+        for row, value in enumerate(self.rhs):
+            if type(value) is Formula:
+                yield Part.RHS, number_of[row], -1, value.node
 
     def _column_of_term(self, name: Any) -> int:
         try:
@@ -259,7 +281,10 @@ class Draft:
         return values
 
     def _points(self, values: list[Value]) -> Array:
-        if tuple not in set(map(type, values)):
+        kinds = set(map(type, values))
+        if Formula in kinds:
+            values = [0 if type(value) is Formula else value for value in values]  # until `build` computes them
+        if tuple not in kinds:
             return crisp(numbers(values, self.numerals.exact))
         flat: Iterable[Number] = chain.from_iterable(map(points_of, values))
         return numbers(list(flat), self.numerals.exact).reshape(-1, 4)
@@ -272,6 +297,8 @@ def check_count(count: int, limit: int, what: str) -> None:
 
 def checked_setting(name: str, value: Value) -> Value:
     """An objective's priority, weight, slip, best or worst, a row's tolerance or range, or a level."""
+    if type(value) is Formula:
+        raise Refusal(f"The {name} cannot be a formula of parameters.")
     if type(value) is tuple and name != "tolerance":
         raise Refusal(f"The {name} must be a crisp number.")
     if name in RULE_NAMES and not 0 <= value <= 1:

@@ -13,8 +13,9 @@ from solver_core.formats.common.refusal import Refusal
 from solver_core.formats.common.text import with_plain_signs
 from solver_core.model.arrays import Number, to_fraction
 from solver_core.model.errors import quoted
+from solver_core.model.formulas import Formula
 
-Value: TypeAlias = Any  # a crisp Number, or a tuple of four ascending ones
+Value: TypeAlias = Any  # a crisp Number, a tuple of four ascending ones, or a Formula
 
 NOTATIONS = ("points", "spreads")
 INFINITE = 1e20
@@ -106,6 +107,8 @@ def negative(value: Value) -> Value:
 
 def added(left: Value, right: Value) -> Value:
     if type(left) is tuple or type(right) is tuple:
+        if Formula in (type(left), type(right)):
+            raise Refusal("A fuzzy number cannot be added to a formula. Make it a parameter, and add that.")
         return tuple(sorted(map(added, points_of(left), points_of(right))))
     total = left + right
     if isinstance(total, float) and isnan(total):
@@ -115,7 +118,8 @@ def added(left: Value, right: Value) -> Value:
 
 
 def size_of(value: Value) -> Number:
-    return max(-value[0], value[3]) if type(value) is tuple else abs(value)
+    """A formula counts as 1 here. Its size is checked once all parameters are known."""
+    return max(-value[0], value[3]) if type(value) is tuple else 1 if type(value) is Formula else abs(value)
 
 
 def json_number(number: Number) -> int | float | str:
