@@ -1,15 +1,14 @@
 """The trade-offs between the ranked objectives: plans that no other beats on all of them.
 
 Two objectives get every extreme point of their front, by weighted sums, or with integers every efficient point. More
-get up to `points`, by the ε-constraint method, augmented with a second LP that takes up any slack. The main plan is
-that of `max_min`.
+get up to `points`, by the ε-constraint method, augmented with a second LP that takes up any slack; with integers, a box
+method then finds those that are left. The main plan is that of `max_min`.
 """
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from fractions import Fraction
-from itertools import count, islice
+from itertools import compress, islice
 
 import numpy as np
 from marshmallow import fields
@@ -22,7 +21,8 @@ from solver_core.model.option_kinds import option
 from solver_core.model.options import Options
 from solver_core.model.problem import Problem
 from solver_core.model.tolerances import ROUNDING
-from solver_core.recipes.fronts import unless_doubtful, warn_of_gaps
+from solver_core.recipes.box_front import add_points_by_boxes
+from solver_core.recipes.fronts import TRIES_FOR_EACH_POINT, evenly_spread, is_dominated, unless_doubtful, warn_of_gaps
 from solver_core.recipes.integer_front import add_integer_points
 from solver_core.recipes.method import Answer, Method
 from solver_core.recipes.priorities import refine
@@ -30,7 +30,6 @@ from solver_core.recipes.satisfaction import Extremes, most_even, worst_option
 from solver_core.regions.region import weighted_sum
 
 _USUAL_POINTS = 30
-_TRIES_FOR_EACH_POINT = 4
 # Every point carries a whole plan, so a large model's front is cut short before it fills the memory.
 _MOST_PLAN_VALUES = 2_000_000
 
@@ -52,6 +51,8 @@ def _solve(run: Run) -> Answer:
             warn_of_gaps(run)
         else:
             raise
+    # A search that stops at a gap can leave a point which a later one beats.
+    front = list(compress(front, ~is_dominated(run.criteria, [point.x for point in front], run.problem.exact)))
     front.sort(key=lambda point: _losses(run, point).tolist())
     entries = [
         {"values": [each.value(point.x) for each in run.criteria], "plan": run.name_plan(point.x)} for point in front
@@ -69,6 +70,8 @@ def _fill(run: Run, front: list[Solution], extremes: Extremes) -> None:
         add_integer_points(run, front, asked, room)
     elif len(run.criteria) == 2:
         _add_extreme_points(run, front, min(asked or room, room))
+    elif run.problem.integer.any():
+        add_points_by_boxes(run, front, min(asked or _USUAL_POINTS, room))
     else:
         _add_sampled_points(run, front, min(asked or _USUAL_POINTS, room))
 
@@ -121,8 +124,8 @@ def _add_sampled_points(run: Run, front: list[Solution], most: int) -> None:
 
     del front[most:]
     last = corners[-1]
-    tries = _TRIES_FOR_EACH_POINT * most if len(corners) > 1 else 0
-    for number, shares in enumerate(islice(_evenly_spread(len(others)), tries), 1):
+    tries = TRIES_FOR_EACH_POINT * most if len(corners) > 1 else 0
+    for number, shares in enumerate(islice(evenly_spread(len(others)), tries), 1):
         if len(front) >= most:
             break
         rhs = np.concatenate([run.region.rhs, signs * (best + run.array(shares) * spans)])
@@ -138,17 +141,6 @@ def _add_sampled_points(run: Run, front: list[Solution], most: int) -> None:
         except NoOptimumError as stop:
             if stop.status != "infeasible":
                 raise
-
-
-def _evenly_spread(dimensions: int) -> Iterator[list[Fraction]]:
-    """Halton's points in the unit cube, of which any first few cover it evenly."""
-    bases = list(islice((n for n in count(2) if all(n % divisor for divisor in range(2, n))), dimensions))
-    for index in count(1):
-        yield [_mirrored_digits(index, base) for base in bases]
-
-
-def _mirrored_digits(index: int, base: int) -> Fraction:
-    return (index % base + _mirrored_digits(index // base, base)) / base if index else Fraction(0)
 
 
 def _several_objectives(problem: Problem, options: Options) -> str | None:

@@ -5,25 +5,19 @@ points are wanted, the limit divides what is left evenly, and what it jumped ove
 """
 
 from dataclasses import replace
-from fractions import Fraction
-from math import gcd, lcm
 from typing import NamedTuple
 
 import numpy as np
 
 from solver_core.crisp.run import Run
 from solver_core.crisp.solution import Solution
-from solver_core.model.arrays import Array
-from solver_core.model.tolerances import CERTIFIED, NOISE
-from solver_core.recipes.fronts import unless_doubtful
+from solver_core.model.tolerances import CERTIFIED, ROUNDING
+from solver_core.recipes.fronts import grain_of, unless_doubtful, warn_of_more_points
 from solver_core.recipes.priorities import optimise_feasible, refine
 from solver_core.regions.region import Criterion, weighted_sum
 
 # Where both objectives have continuous variables, the front can have whole edges.
 _POINTS_ON_EDGES = 30
-_FINEST_DENOMINATOR = 10**6
-# Without a step of its own, values of an objective that are nearer than this share of its range count as one.
-_RESOLUTION = 1e-5
 _NARROW_GAP = 4  # in margins
 
 
@@ -41,27 +35,19 @@ def add_integer_points(run: Run, front: list[Solution], asked: int | None, room:
     search = _Search(run, front)
     most = min(asked or (room if search.is_finite else _POINTS_ON_EDGES), room)
     if not search.find(most):
-        run.warn(
-            "front_cut_short",
-            f"The front has more than these {most:,} points, which are spread over it. The option points gives more.",
-        )
+        warn_of_more_points(run, most)
 
 
 class _Search:
     def __init__(self, run: Run, corners: list[Solution]) -> None:
         self._run, self.points = run, corners
-        costs = [_costs_in_play(run, each, corners) for each in run.criteria]
-        self.is_finite = any(not each[~run.problem.integer].any() for each in costs)
-        steps = [_step_of(run, each) for each in costs]
+        grains = [grain_of(run, each, corners) for each in run.criteria]
+        self.is_finite = not all(grain.is_continuous for grain in grains)
+        steps = [grain.step for grain in grains]
         order = (1, 0) if steps[0] and not steps[1] else (0, 1)
         self._free, self._limited = (run.criteria[at] for at in order)
         self._low, self._high = sorted(map(self._height, corners))
-        # Half a step is as far from both neighbours as can be, and so safe from the engine's tolerances.
-        blur = max(
-            _RESOLUTION * (self._high - self._low),
-            2 * CERTIFIED * max(self._limited.size_at(each.x) for each in corners),
-        )
-        self._margin = max(steps[order[1]] / 2, blur if not steps[order[1]] else 0)
+        self._margin = grains[order[1]].margin
         self._blend = self._augmented(corners, *(steps[at] for at in order))
         self._solves = 0
 
@@ -103,8 +89,11 @@ class _Search:
         stage, region, found = f"limit {self._solves}", run.region.losing_at_most([limited], [gap.high]), None
         with unless_doubtful(run):
             best = optimise_feasible(run, region, self._blend or self._free, stage, self._start_for(gap))
-            is_final = self._blend or self._height(best) < gap.low
-            found = best if is_final else refine(run, best, limited, f"{stage}: {limited.name}")
+            below = (known for known in self.points if self._height(known) < gap.low)
+            if any(not self._free.is_worse(known.x, best.x, ROUNDING) for known in below):
+                # A known point below the gap is as good, so it dominates whatever lies in the gap.
+                return _Gap(gap.low, gap.low - self._margin)
+            found = best if self._blend else refine(run, best, limited, f"{stage}: {limited.name}")
         if found is None:
             return _Gap(gap.low, gap.high - max(self._margin, (self._high - self._low) / _POINTS_ON_EDGES))
         height = self._height(found)
@@ -127,25 +116,3 @@ class _Search:
         blend = replace(weighted_sum("trade-off", 1, [self._free, self._limited], weights).ranked(), constant=0.0)
         size = max(np.abs(blend.costs) @ np.abs(each.x[: len(blend.costs)]) for each in corners)
         return blend if size * (self._run.options.mip_gap or CERTIFIED / 10) < 1 else None
-
-
-def _costs_in_play(run: Run, criterion: Criterion, corners: list[Solution]) -> Array:
-    """Without any penalty that neither corner pays. No efficient plan pays enough of it to matter."""
-    costs = criterion.costs[: len(run.problem.variables)]
-    is_idle = ~np.any([each.x[: len(costs)] for each in corners], axis=0)
-    size = max(criterion.size_at(each.x) for each in corners)
-    return np.where(is_idle & (criterion.sign * costs * _RESOLUTION > size), 0, costs)
-
-
-def _step_of(run: Run, costs: Array) -> float:
-    """The amount of which every change in an objective is a multiple, or 0."""
-    if costs[~run.problem.integer].any() or not costs.any():
-        return 0
-    sizes = np.unique(np.abs(costs[costs != 0]))
-    shares = [Fraction(size / sizes[0]).limit_denominator(_FINEST_DENOMINATOR) for size in sizes]
-    if not np.allclose(np.array(shares, dtype=float) * sizes[0], sizes, rtol=NOISE, atol=0):
-        return 0
-    step = sizes[0] * float(
-        Fraction(gcd(*(each.numerator for each in shares)), lcm(*(each.denominator for each in shares)))
-    )
-    return step if step > 10 * CERTIFIED * sizes[-1] else 0

@@ -12,8 +12,8 @@ from solver_core.judging.dominance import is_pareto_optimal
 from solver_core.model.arrays import Array, Number
 from solver_core.model.option_kinds import one_of, option
 from solver_core.recipes.method import Answer
+from solver_core.recipes.negligible_penalties import without_negligible_penalties
 from solver_core.recipes.priorities import break_ties, refine
-from solver_core.recipes.slivers import without_slivers
 from solver_core.recipes.soft_rows import held_to, highest_degree, widest, with_degree
 from solver_core.regions.region import Criterion, Region, weighted_sum
 
@@ -155,7 +155,7 @@ def optimise_goals(
 ) -> Solution:
     try:
         best = run.optimise(region, criterion, stage, extremes.last)
-        return without_slivers(run, best, [goal.span for goal in goals])
+        return without_negligible_penalties(run, best, [goal.span for goal in goals])
     except NoOptimumError as stop:
         stop.details = _details(goals)
         raise

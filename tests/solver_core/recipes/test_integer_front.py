@@ -6,6 +6,7 @@ from pytest import approx
 
 import fuzzyplex
 from tests.solver_core.models import codes, model
+from tests.solver_core.recipes.enumerated_fronts import enumerated
 
 CHOICES = np.array(list(product((0, 1), repeat=10)))
 
@@ -60,3 +61,17 @@ def test_points_to_spare_are_spread_over_the_edges():
     document = model([("max", {"x": 1}), ("max", {"y": 1})], rows, variables={"far": {"upper": 1, "integer": True}})
     x, _ = front_of(fuzzyplex.solve(document, "pareto", points=8)).T
     assert (len(x), np.diff(np.sort(x)).min() > 0.05) == (8, True)
+
+
+def test_a_tie_below_a_gap_is_no_point_of_the_front():
+    """(6, -10) ties with (6, -12) on profit, and was once listed beside it."""
+    objectives = [("max", {"a": 2, "b": 2, "y": 1}), ("min", {"a": 6, "b": 4, "y": -4})]
+    rows = [({"y": 1}, "<=", 4), ({"a": 1, "b": 1}, "<=", 2)]
+    document = model(objectives, rows, variables={"a": {"integer": True}, "b": {"integer": True}})
+    assert front_of(fuzzyplex.solve(document, "pareto")) == approx(np.array([[8, -8], [6, -12], [4, -16]]))
+
+
+def test_fronts_with_a_continuous_variable_match_enumeration():
+    for seed in range(15):
+        problem, efficient = enumerated(seed, 2, continuous=True)
+        assert front_of(fuzzyplex.solve(problem, "pareto")) == approx(efficient, abs=1e-6), seed

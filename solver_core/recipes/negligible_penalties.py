@@ -15,10 +15,10 @@ from solver_core.engines.scaling import equilibrate
 from solver_core.model.arrays import Array, Number
 from solver_core.model.tolerances import CERTIFIED
 
-_SLIVER = 1e-5  # of a column's equilibrated unit
+_NEGLIGIBLE = 1e-5  # of a column's equilibrated unit
 
 
-def without_slivers(run: Run, best: Solution, spans: Sequence[Number]) -> Solution:
+def without_negligible_penalties(run: Run, best: Solution, spans: Sequence[Number]) -> Solution:
     """The optimum with every penalty's column at 0, if that is as good but for rounding. `spans` are the goals'."""
     if run.problem.exact or not (penalties := _penalties(run, best.x, spans)).any():
         return best
@@ -34,15 +34,15 @@ def without_slivers(run: Run, best: Solution, spans: Sequence[Number]) -> Soluti
 
 
 def _penalties(run: Run, x: Array, spans: Sequence[Number]) -> Array:
-    """The columns of which a sliver uses up a goal's whole span. None counts unless the plan has some of one."""
+    """The columns where a negligible amount costs a goal its whole span. None counts unless the plan uses one."""
     count = len(run.problem.variables)
     reach, is_usual = np.full(count, np.inf), True
     for criterion, span in zip(run.criteria, spans, strict=True):
         costs = criterion.sign * criterion.costs[:count]
         if span and (harms := costs > 0).any():
             reach[harms] = np.minimum(reach[harms], span / costs[harms])
-            is_usual &= bool(costs.max() * _SLIVER < np.abs(costs[costs != 0]).min())
+            is_usual &= bool(costs.max() * _NEGLIGIBLE < np.abs(costs[costs != 0]).min())
     if is_usual:
         return np.zeros(count, dtype=bool)
-    penalties = (run.problem.lower == 0) & (reach < _SLIVER * equilibrate(run.region.program()).columns[:count])
+    penalties = (run.problem.lower == 0) & (reach < _NEGLIGIBLE * equilibrate(run.region.program()).columns[:count])
     return penalties & x[:count][penalties].any()
