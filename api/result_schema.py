@@ -2,42 +2,13 @@
 
 from typing import get_args
 
-from api.schema_builder import described, object_of, optional, or_null
-from solver_core import Status
+from api.schema_builder import described, fields_of, object_of, optional, or_null
+from solver_core import Findings, Status
 
 _FUZZY = "Four ascending points: the support's and the core's ends."
 STATUSES = (*get_args(Status), "target_missed")
 
 Notice = object_of("Warning", code=str, message=str)
-Stress = object_of(
-    "Stress",
-    futures=int,
-    seed=int,
-    holds=described(float, "The share of futures in which every hard row holds."),
-    holds_interval=[float],
-    rows=[object_of("RowStress", name=str, fails=float, mean_miss=or_null(float), worst_miss=or_null(float))],
-    objectives=[
-        object_of(
-            "ObjectiveStress",
-            name=str,
-            **{figure: or_null(float) for figure in ("mean", "p5", "p50", "p95")},
-            percentiles=or_null([float]),
-        )
-    ],
-    stretched=[object_of("StretchedRow", name=str, share=float, mean=or_null(float))],
-    bottlenecks=[object_of("Bottleneck", name=str, share=float)],
-    adjustable=[str],
-    assumption=str,
-)
-Rung = object_of(
-    "Rung",
-    reliability=or_null(float),
-    status=str,
-    holds=or_null(float),
-    values=or_null([float]),
-    means=or_null([or_null(float)], "Of each objective, over the futures in which the plan holds."),
-    plan=or_null({str: float}),
-)
 Result = object_of(
     "Result",
     name=or_null(str),
@@ -92,9 +63,7 @@ Result = object_of(
     ),
     relaxation=or_null(object_of("Relaxation", total=float, constraints=[dict], goals=[dict])),
     ray=or_null({str: float}),
-    stress=optional(Stress, "How the plan fares in the futures that were drawn."),
-    reliability=optional(object_of("Reliability", target=float, reached=bool, in_the_way=[str])),
-    ladder=optional([Rung], "With `options.ladder`: a plan for each of a range of reliabilities."),
+    **fields_of(Findings),
     proof=optional(dict, "What `fuzzyplex verify` checks."),
     warnings=[Notice],
     exact=or_null(dict, "With `options.exact`: the plan and objectives again, as fractions."),

@@ -1,6 +1,9 @@
 """Builds the marshmallow schemas of replies from Python types, which is shorter than spelling out each field."""
 
-from typing import Any
+import dataclasses
+from functools import cache
+from types import NoneType, UnionType
+from typing import Annotated, Any, get_args, get_origin
 
 from marshmallow import Schema, fields, validate
 
@@ -48,6 +51,32 @@ class OpenSchema(Schema):
 
 def object_of(title: str, /, **kinds: Any) -> type[Schema]:
     return OpenSchema.from_dict({key: _as_field(kind) for key, kind in kinds.items()}, name=title)
+
+
+def fields_of(kind: Any) -> dict[str, fields.Field]:
+    """Describe a dataclass's fields by their types. An earlier release's reply may lack one with a default."""
+    found = {}
+    for each in dataclasses.fields(kind):
+        found[each.name] = _field_for(each.type)
+        if each.default is not dataclasses.MISSING:
+            found[each.name].required = False
+    return found
+
+
+def _field_for(hint: Any) -> fields.Field:
+    hint, description = get_args(hint) if get_origin(hint) is Annotated else (hint, None)
+    if is_nullable := isinstance(hint, UnionType):
+        (hint,) = set(get_args(hint)) - {NoneType}
+    if origin := get_origin(hint):
+        item = _field_for(get_args(hint)[-1])
+        hint = [item] if origin is list else {str: item}
+    is_nested = dataclasses.is_dataclass(hint)
+    return described(_schema_for(hint) if is_nested else hint, description, null=is_nullable)
+
+
+@cache
+def _schema_for(kind: Any) -> type[Schema]:
+    return object_of(kind.__name__, **fields_of(kind))
 
 
 def page_of(name: str, item: type[Schema]) -> type[Schema]:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from fuzzyplex.client import Client as Client
+    from fuzzyplex.library import decide as decide
     from fuzzyplex.library import load as load
     from fuzzyplex.library import solve as solve
     from fuzzyplex.records import Batch as Batch
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "load": "fuzzyplex.library",
     "solve": "fuzzyplex.library",
+    "decide": "fuzzyplex.library",
     "InputError": None,
     "from_arrays": "fuzzyplex.library",
     "Problem": None,

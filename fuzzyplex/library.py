@@ -12,7 +12,7 @@ from fuzzyplex.sources import is_path
 from solver_core import Problem, Result, formats
 from solver_core.formats import from_arrays, read_problem
 
-__all__ = ["from_arrays", "load", "solve"]
+__all__ = ["decide", "from_arrays", "load", "solve"]
 
 # The last stands for a model of PuLP, Pyomo, linopy or highspy, none of which need be installed.
 Source: TypeAlias = str | PathLike[str] | bytes | Mapping[str, Any] | Problem | object
@@ -64,7 +64,19 @@ def solve(
 ) -> Result:
     """Solve whatever `load` takes. `method` and `options` win over the problem's own."""
     loaded = load(problem, data=data, scenario=scenario, uncertainty=uncertainty)
-    return solver_core.solve(replace(loaded, method=method or loaded.method, options={**loaded.options, **options}))
+    asked = replace(loaded, method=method or loaded.method, options={**loaded.options, **options})
+    if options.get("decide") is True:
+        asked = solver_core.as_decision(asked, insisted=[*options, *(["method"] if method else [])])
+    return solver_core.solve(asked)
+
+
+def decide(problem: Source, method: str | None = None, **arguments: Any) -> Result:
+    """Find the plan that earns most on average and holds in 95 of 100 futures, with a ladder of other choices.
+
+    It takes the arguments of `solve`, so `reliability`, `measure` and `ladder` can change the question.
+    """
+    arguments["decide"] = True
+    return solve(problem, method, **arguments)
 
 
 def _estimates(data: Estimates) -> Any:

@@ -1,4 +1,6 @@
 from .crisp.run import WarmStart as WarmStart
+from .deciding.findings import Findings as Findings
+from .deciding.question import as_decision as as_decision
 from .engines.interface import Status as Status
 from .history import History as History
 from .history.log import KIND_NAMES as KIND_NAMES
@@ -16,12 +18,12 @@ from .model.option_kinds import option_value as option_value
 from .model.options import COMMON_OPTIONS as COMMON_OPTIONS
 from .model.problem import RULE_NAMES as RULE_NAMES
 from .model.problem import Problem as Problem
-from .solving.pipeline import solve as solve
+from .pipeline.result import Result as Result
+from .pipeline.result_parts import result_json as result_json
+from .pipeline.scenarios import SolvedBase as SolvedBase
+from .pipeline.scenarios import SolvedScenario as SolvedScenario
+from .pipeline.solving import prepare as prepare
+from .pipeline.solving import solve as solve
 from .solving.preparation import Setup as Setup
 from .solving.preparation import methods_that_apply as methods_that_apply
-from .solving.preparation import prepare as prepare
-from .solving.result import Result as Result
-from .solving.result_parts import result_json as result_json
-from .solving.scenarios import SolvedBase as SolvedBase
-from .solving.scenarios import SolvedScenario as SolvedScenario
 from .solving.verifying.verification import verify as verify

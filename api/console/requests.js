@@ -1,13 +1,10 @@
 // From a model and a planner's question to a job.
 import { amount, percent, toNumber } from "./amounts.js";
 import { get, post } from "./api.js";
-import { hasUncertainLimits } from "./documents.js";
 
 export const USUAL_RELIABILITY = 0.95;
 export const USUAL_FUTURES = 10_000;
 export const RULES = ["necessity", "possibility", "credibility", "feasibility"];
-// Their plans are fuzzy or given, or they answer another question than what to do.
-const UNFIT_METHODS = ["fvlp", "fully_fuzzy", "decomposition", "evaluate", "verdegay", "value_range"];
 let knownMethods;
 
 export async function methods() {
@@ -25,11 +22,7 @@ async function asking(model, method, options, dropped) {
 }
 
 export function forReliability(model, reliability, { method, ...options } = {}) {
-  const own = UNFIT_METHODS.includes(model.method) ? "auto" : (model.method ?? "auto");
-  const hasRowRules = model.options?.row_rules || model.constraints?.some((row) => RULES.some((rule) => rule in row));
-  const dropped = [...RULES, "exact", ...(hasRowRules ? [] : ["budget"])];
-  const ladder = !model.constraints || hasUncertainLimits(model);
-  return asking(model, method ?? own, { reliability, ladder, ...options }, dropped);
+  return asking(model, method ?? model.method ?? "auto", { decide: true, reliability, ...options }, ["ladder"]);
 }
 
 export const forJudging = (model, plan) =>

@@ -1,16 +1,13 @@
 """`fuzzyplex decide`: a plan that can be relied on, and what its safety costs."""
 
-from dataclasses import replace
 from typing import Any, BinaryIO
 
 import click
 
 from fuzzyplex.commands._futures import Share, answer, future_flags
 from fuzzyplex.commands._models import model_flags
-from solver_core import METHODS, RULE_NAMES
+from solver_core import as_decision
 from solver_core.formats import read_problem
-
-_USUAL_RELIABILITY = 0.95
 
 
 @click.command()
@@ -30,17 +27,7 @@ def decide(
 
     The exit status is 0 if the reliability is reached, 1 if not, and 2 for bad input.
     """
-    problem, asked = read_problem(file.read(), overrides), overrides["options"]
-    # What the file says of how rows must hold, or of a fuzzy plan, answers another question than this one.
-    options = {
-        name: value
-        for name, value in problem.options.items()
-        if name in asked or name not in (*RULE_NAMES, "exact", "plan")
-    }
-    if "budget" not in asked and not (problem.row_levels or options.get("row_rules")):
-        options.pop("budget", None)
-    own = METHODS.get(problem.method)
-    is_unfit = own and "method" not in overrides and (own.judges_a_plan or not own.has_crisp_plan)
-    options["reliability"] = options.get("reliability", _USUAL_RELIABILITY) if reliability is None else reliability
-    options["ladder"] = not no_ladder and options.get("ladder", True)
-    answer(replace(problem, method="auto" if is_unfit else problem.method, options=options), **outputs)
+    given = {"reliability": reliability, "ladder": False if no_ladder else None}
+    asked = overrides["options"] | {name: value for name, value in given.items() if value is not None}
+    problem = read_problem(file.read(), overrides | {"options": asked})
+    answer(as_decision(problem, insisted={*asked, *overrides}), **outputs)

@@ -4,10 +4,10 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from math import sqrt
-from typing import Any
 
 import numpy as np
 
+from solver_core.futures.figures import Bottleneck, ObjectiveStress, RowStress, Stress, StretchedRow
 from solver_core.futures.outcomes import Block, outcomes
 from solver_core.futures.random_model import RandomModel
 from solver_core.futures.recourse import OutOfTimeError, Recourse
@@ -59,7 +59,7 @@ def stress_test(
     goes_on: Callable[[int], bool],
     spent: float = 0,
     is_broken: bool = False,
-) -> dict[str, Any] | None:
+) -> Stress | None:
     """Of as many of the futures as there is time for. `goes_on` hears how many are done, and may say no.
 
     `spent` is the share of its tolerances that the plan uses. A broken plan fails a limit that is not uncertain.
@@ -97,43 +97,41 @@ def _in_portions(blocks: Iterator[Block]) -> Iterator[Block]:
             yield Block(block.excess[:, span], tolerances[:, span], block.values[:, span], block.deviations[:, span])
 
 
-def _described(model: RandomModel, rows: Array, tally: _Tally, bottlenecks: dict[str, int]) -> dict[str, Any]:
+def _described(model: RandomModel, rows: Array, tally: _Tally, bottlenecks: dict[str, int]) -> Stress:
     problem, shown = model.problem, model.fuzzy_rows[rows]
     figures = (tally.fails / tally.futures, tally.missed / np.maximum(tally.fails, 1), tally.worst)
-    return {
-        "futures": tally.futures,
-        "seed": model.seed,
-        "holds": tally.held / tally.futures,
-        "holds_interval": _wilson_interval(tally.held, tally.futures),
-        "rows": [
-            {"name": problem.constraints[row], "fails": fails, "mean_miss": mean, "worst_miss": worst}
-            for row, fails, mean, worst in zip(
-                rows[shown].tolist(), *(plain(each[shown]) for each in figures), strict=True
-            )
+    return Stress(
+        futures=tally.futures,
+        seed=model.seed,
+        holds=tally.held / tally.futures,
+        holds_interval=_wilson_interval(tally.held, tally.futures),
+        rows=[
+            RowStress(problem.constraints[row], *misses)
+            for row, *misses in zip(rows[shown].tolist(), *(plain(each[shown]) for each in figures), strict=True)
         ],
-        "objectives": [
-            {"name": each.name, **_spread(values, total / max(tally.valued, 1))}
+        objectives=[
+            _spread(each.name, values, total / max(tally.valued, 1))
             for each, values, total in zip(problem.objectives, tally.values, tally.sums, strict=True)
         ],
-        "stretched": [
-            {
-                "name": problem.constraints[rows[at]],
-                "share": float(tally.stretches[at] / tally.futures),
-                "mean": float(tally.stretched[at] / tally.stretches[at]),
-            }
+        stretched=[
+            StretchedRow(
+                problem.constraints[rows[at]],
+                float(tally.stretches[at] / tally.futures),
+                float(tally.stretched[at] / tally.stretches[at]),
+            )
             for at in np.flatnonzero(tally.stretches)
         ],
-        "bottlenecks": [{"name": name, "share": count / tally.futures} for name, count in bottlenecks.items()],
-        "adjustable": [problem.variables[column] for column in np.flatnonzero(model.adjustable).tolist()],
-        "assumption": ASSUMPTION,
-    }
+        bottlenecks=[Bottleneck(name, count / tally.futures) for name, count in bottlenecks.items()],
+        adjustable=[problem.variables[column] for column in np.flatnonzero(model.adjustable).tolist()],
+        assumption=ASSUMPTION,
+    )
 
 
-def _spread(values: Array, mean: float) -> dict[str, Any]:
+def _spread(name: str, values: Array, mean: float) -> ObjectiveStress:
     if not len(values):
-        return dict.fromkeys(("mean", "p5", "p50", "p95", "percentiles"))
+        return ObjectiveStress(name, None, None, None, None, None)
     steps = plain(np.percentile(values, np.arange(0, 101, 5)))
-    return {"mean": plain(float(mean)), "p5": steps[1], "p50": steps[10], "p95": steps[19], "percentiles": steps}
+    return ObjectiveStress(name, plain(float(mean)), steps[1], steps[10], steps[19], steps)
 
 
 def _wilson_interval(held: int, futures: int) -> list[float]:

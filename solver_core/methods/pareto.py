@@ -57,7 +57,9 @@ def _solve(run: Run) -> Answer:
     entries = [
         {"values": [each.value(point.x) for each in run.criteria], "plan": run.name_plan(point.x)} for point in front
     ]
-    return replace(answer, details={**answer.details, "front": entries})
+    return replace(
+        answer, details={**answer.details, "front": entries}, other_plans={"front": [each.x for each in front]}
+    )
 
 
 def _fill(run: Run, front: list[Solution], extremes: Extremes) -> None:

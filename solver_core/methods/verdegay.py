@@ -61,7 +61,8 @@ def _solve(run: Run) -> Answer:
         highest = found[level] = _point(run, level, solution)
     assert highest is not None
     details = {"levels": [_describe(run, level, found.get(level), unsolved) for level in levels], "breakpoints": None}
-    answer = Answer(highest.solution, pareto_optimal=True, satisfaction=highest.level, details=details)
+    plans = {"levels": [found[level].solution.x if level in found else None for level in levels]}
+    answer = Answer(highest.solution, True, satisfaction=highest.level, details=details, other_plans=plans)
     if unsolved == "time_limit":
         return replace(answer, status=unsolved)
     if run.plan_only or not _wants_breakpoints(run):

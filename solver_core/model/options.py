@@ -84,6 +84,12 @@ _FURTHER_OPTIONS: dict[str, fields.Field] = {
     "reliability": option(
         fields.Float, None, "The share of futures in which the whole plan must hold, such as 0.95.", validate=SHARE
     ),
+    "decide": option(fields.Boolean, None, "Stands for a reliability of 0.95, the measure mean, and a ladder."),
+    "measure": option(
+        fields.String,
+        None,
+        "What plans are compared by: `ranked`, the objective on paper; its `mean` over the futures; or its `cvar`.",
+    ),
     "ladder": option(Rungs, None, "Also solve for a range of reliabilities: true, or a list of them."),
     **{name: option(fields.Float, None, _RULE_WORDS[name], validate=DEGREE) for name in RULE_NAMES},
     "budget": option(
@@ -143,6 +149,8 @@ class Options:
     mip_gap: float | None
     keep_spreads: bool | None
     reliability: float | None
+    decide: bool | None
+    measure: str | None
     ladder: bool | list[float] | None
     necessity: float | None
     possibility: float | None
@@ -169,6 +177,11 @@ class Options:
     def rule(self) -> RowLevel | None:
         """For the rows that have none of their own."""
         return next((RowLevel(name, level) for name in RULE_NAMES if (level := getattr(self, name)) is not None), None)
+
+    @property
+    def needs_planner(self) -> bool:
+        """Whether the plan is chosen with the futures in mind, and not simply by the method."""
+        return bool(self.reliability or self.ladder or self.measure not in (None, "ranked"))
 
     def to_dict(self) -> dict[str, Any]:
         further = {name: value for name in _FURTHER_OPTIONS if (value := getattr(self, name)) is not None}

@@ -32,6 +32,8 @@ class Answer:
     satisfactions: Sequence[Number] | None = None
     satisfaction: Number | None = None
     details: Mapping[str, Any] = field(default_factory=dict)
+    # For each list in the details whose entries are plans, such as a front: the values of each entry's plan.
+    other_plans: Mapping[str, Sequence[Array | None]] = field(default_factory=dict)
     # The LPs whose duals prove the plan, each among the optima of those before. By default the one that prices it.
     proved_by: Sequence[Solution] = ()
     proof: Mapping[str, Any] = field(default_factory=dict)  # anything else that a check needs

@@ -6,7 +6,7 @@ plan is reliable enough with nothing to spare.
 
 from dataclasses import dataclass
 from math import inf, log, sqrt
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -24,18 +24,25 @@ _USUAL_FUTURES, _FEWEST_FUTURES, _MOST_DRAWS = 40_000, 2000, 10**8
 _NEGLIGIBLE_ERROR = 0.0025
 
 
-class Solver(Protocol):
-    """Each gives the value of every column, or None if the region is empty."""
+class Safest(NamedTuple):
+    x: Array  # the value of every column
+    crisp_limits: list[str]  # the rows with no uncertain number that keep it from being safer
 
-    deadline: float
+
+class Solver(Protocol):
+    """Finds plans in regions until its deadline. It gives None for a region that is empty."""
+
+    @property
+    def deadline(self) -> float: ...
 
     def best(self, region: Region) -> Array | None:
-        """By the user's method."""
+        """Gives the plan that the user's method and measure prefer."""
 
-    def least(self, region: Region, criterion: Criterion) -> Array | None: ...
+    def safest(self, region: Region, risk: Criterion) -> Safest | None:
+        """Gives the plan that takes the least risk."""
 
     def is_better(self, plan: Array, other: Array) -> bool:
-        """Whether it is so in every respect that the method minds."""
+        """Says whether the plan is better than the other in every respect that the method minds."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,24 +57,25 @@ class Candidate:
 
 
 class Calibration:
-    def __init__(self, regions: ChanceRegions, solver: Solver) -> None:
-        self.regions, self._solver = regions, solver
+    def __init__(self, regions: ChanceRegions) -> None:
+        self.regions = regions
+        self.crisp_limits: list[str] = []
         self.candidates: list[Candidate] = []
         rows = regions.rows
         self._is_independent = rows.model.is_independent and bool((rows.owners >= 0).all())
 
-    def best_for(self, reliability: float) -> Candidate | None:
-        """Or the most reliable one found, if none is enough."""
+    def best_for(self, reliability: float, solver: Solver) -> Candidate | None:
+        """Gives the best plan that is reliable enough. If none is, it gives the most reliable one found."""
         risk = -log(reliability)
-        allowance, found = _AIM * risk, self._shape(_AIM * risk)
-        best = self._correct(risk, allowance, found)
-        if best is None and (safest := self._safest()) and safest.risk < _NEAR_ENOUGH * risk:
+        allowance, found = _AIM * risk, self._shape(_AIM * risk, solver)
+        best = self._correct(risk, allowance, found, solver)
+        if best is None and (safest := self._safest(solver)) and safest.risk < _NEAR_ENOUGH * risk:
             # The regions were too strict while they were seen from far off.
-            best = self._correct(risk, allowance, self._shape(allowance))
-        return chosen(self.candidates, reliability, self._solver, best)
+            best = self._correct(risk, allowance, self._shape(allowance, solver), solver)
+        return chosen(self.candidates, reliability, solver, best)
 
-    def candidate(self, region: Region) -> Candidate | None:
-        if (x := self._solver.best(region)) is None:
+    def candidate(self, region: Region, solver: Solver) -> Candidate | None:
+        if (x := solver.best(region)) is None:
             return None
         plan = x[: len(self.regions.rows.model.adjustable)]
         self.candidates.append(Candidate(region, plan, self.share(plan)))
@@ -82,11 +90,11 @@ class Calibration:
         share = rows.share_holding(plan, futures, SEARCH_STREAM)
         return share - max(sqrt(share * (1 - share) / futures) - _NEGLIGIBLE_ERROR, 0)
 
-    def _shape(self, allowance: float) -> Candidate | None:
+    def _shape(self, allowance: float, solver: Solver) -> Candidate | None:
         """Looks from each plan in turn, until the region is true where its best plan lies."""
         last = None
         for _ in range(_MOST_SHAPING_ROUNDS):
-            found = self.candidate(self.regions.region(allowance)[0])
+            found = self.candidate(self.regions.region(allowance)[0], solver)
             if found is None or not self.regions.depends_on_plan:
                 return found or last
             has_gaps = self.regions.look_from(found.plan)
@@ -95,8 +103,8 @@ class Calibration:
             last = found
         return found
 
-    def _correct(self, risk: float, allowance: float, found: Candidate | None) -> Candidate | None:
-        """Between an allowance that is too small and one that is too large."""
+    def _correct(self, risk: float, allowance: float, found: Candidate | None, solver: Solver) -> Candidate | None:
+        """Narrows the gap between an allowance that is too small and one that is too large."""
         # Rows that fail together take less risk than their sum.
         ceiling = min(risk * (1.5 if self._is_independent else 1.5 * len(self.regions.rows)), _WIDEST_RISK)
         low, high, best = 0.0, inf, None
@@ -118,18 +126,19 @@ class Calibration:
                 allowance = float(np.clip(allowance, low * (high / low) ** 0.2, low * (high / low) ** 0.8))
             elif not low and len(tried := self.candidates) > 1 and np.array_equal(tried[-1].plan, tried[-2].plan):
                 allowance /= 2  # an integer plan moves in jumps
-            found = self.candidate(self.regions.region(allowance)[0])
+            found = self.candidate(self.regions.region(allowance)[0], solver)
         return best
 
-    def _safest(self) -> Candidate | None:
+    def _safest(self, solver: Solver) -> Candidate | None:
         widest, found = _WIDEST_RISK, None
         for _ in range(_ROUNDS_FOR_SAFEST):
             region, risk = self.regions.region(max(widest, _WIDEST_RISK), widest)
-            if (x := self._solver.least(region, risk)) is None:
+            if (safest := solver.safest(region, risk)) is None:
                 break
+            self.crisp_limits = safest.crisp_limits
             # A little room lets the method choose among the plans that are as safe.
-            least = max(float(risk.value(x)) * 1.002, 1e-6)
-            found = self.candidate(self.regions.region(least, widest)[0]) or found
+            least = max(float(risk.value(safest.x)) * 1.002, 1e-6)
+            found = self.candidate(self.regions.region(least, widest)[0], solver) or found
             if found:
                 self.regions.look_from(found.plan)
             widest = max(1.5 * least, 1e-3)

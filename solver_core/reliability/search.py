@@ -39,8 +39,8 @@ def unmeetable_equalities(model: RandomModel, plan: Array | None = None) -> Arra
 class Search:
     """`ruled` is the region under the rules for single rows. `kept` marks those rows, and the soft ones."""
 
-    def __init__(self, model: RandomModel, ruled: Region, kept: Array, solver: Solver) -> None:
-        self._model, self._solver = model, solver
+    def __init__(self, model: RandomModel, ruled: Region, kept: Array) -> None:
+        self._model = model
         by_chance = model.fuzzy_rows & ~model.adjustable_rows & ~unmeetable_equalities(model)
         self._rows = ChanceRows.of_rows(model, by_chance)
         dropped = np.append(by_chance & ~kept, False)[ruled.row_owners]
@@ -50,17 +50,22 @@ class Search:
         self._calibration: Calibration | None = None
         self._tried: list[Candidate] = []  # in the LP of the adjustable variables
 
-    def best_for(self, reliability: float) -> Candidate | None:
-        """Or the most reliable plan found."""
+    @property
+    def crisp_limits(self) -> list[str]:
+        """The rows with no uncertain number that keep the safest plan from being safer."""
+        return self._calibration.crisp_limits if self._calibration else []
+
+    def best_for(self, reliability: float, solver: Solver) -> Candidate | None:
+        """Gives the best plan that is reliable enough. If none is, it gives the most reliable one found."""
         if not self._has_recourse:
-            return self._best_by_rows(reliability)
-        if self._is_design() and (design := self._best_design(reliability)):
+            return self._best_by_rows(reliability, solver)
+        if self._is_design() and (design := self._best_design(reliability, solver)):
             return design
         aim, best = reliability, None
         for _ in range(_MOST_LESSONS):
-            if (found := self._best_by_rows(aim)) is None:
+            if (found := self._best_by_rows(aim, solver)) is None:
                 break
-            rows, tried = self._rows, self._try(found)
+            rows, tried = self._rows, self._try(found, solver)
             if tried.share >= reliability - SLACK:
                 best = tried
                 # A plan that is safer than its rows asked is held back by something else.
@@ -70,39 +75,45 @@ class Search:
                 if found.share < aim or len(rows) == 0:
                     break
                 aim = float(np.clip(found.share + reliability - tried.share, aim / 2, (1 + aim) / 2))
-        return chosen(self._tried, reliability - SLACK, self._solver, best)
+        return chosen(self._tried, reliability - SLACK, solver, best)
 
-    def any_plan(self) -> Candidate | None:
-        """Where the rows leave no chance worth the name: the plan for the ranked numbers."""
-        found = self._plain(self._ruled)
+    def any_plan(self, solver: Solver) -> Candidate | None:
+        """Gives the plan for the ranked numbers, for a model in which no plan has a real chance."""
+        found = self._plain(self._ruled, solver)
         return found and replace(found, share=0.0)
 
-    def best_so_far(self, reliability: float) -> Candidate | None:
+    def best_so_far(self, reliability: float, solver: Solver) -> Candidate | None:
         candidates = self._tried if self._has_recourse or not self._calibration else self._calibration.candidates
-        return chosen(candidates, reliability, self._solver)
+        return chosen(candidates, reliability, solver)
 
-    def _best_by_rows(self, reliability: float) -> Candidate | None:
-        return self._calibrated().best_for(reliability) if len(self._rows) else self._plain(self._base)
+    def _best_by_rows(self, reliability: float, solver: Solver) -> Candidate | None:
+        return (
+            self._calibrated(solver).best_for(reliability, solver)
+            if len(self._rows)
+            else self._plain(self._base, solver)
+        )
 
-    def _plain(self, region: Region) -> Candidate | None:
-        x = self._solver.best(region)
+    def _plain(self, region: Region, solver: Solver) -> Candidate | None:
+        x = solver.best(region)
         return None if x is None else Candidate(region, x[: len(self._model.adjustable)], 1.0)
 
-    def _calibrated(self) -> Calibration:
+    def _calibrated(self, solver: Solver) -> Calibration:
         if self._calibration is None or self._calibration.regions.rows is not self._rows:
             problem = self._model.problem
             regions = ChanceRegions(self._base, self._rows, np.clip(1.0, problem.lower, problem.upper))
-            if regions.depends_on_plan and (start := self._tried[-1] if self._tried else self._plain(self._ruled)):
+            if regions.depends_on_plan and (
+                start := self._tried[-1] if self._tried else self._plain(self._ruled, solver)
+            ):
                 regions.look_from(start.plan)
-            self._calibration = Calibration(regions, self._solver)
+            self._calibration = Calibration(regions)
         return self._calibration
 
-    def _try(self, found: Candidate) -> Candidate:
+    def _try(self, found: Candidate, solver: Solver) -> Candidate:
         """With the share in which the adjustable variables really fit."""
         futures = _FUTURES_IN_LESSON // (4 if self._model.problem.integer[self._model.adjustable].any() else 1)
-        self._rows, correction = learn(self._rows, found.plan, futures, next(self._streams), self._solver.deadline)
+        self._rows, correction = learn(self._rows, found.plan, futures, next(self._streams), solver.deadline)
         self._tried.append(found)
-        share = self._calibrated().share(found.plan) if len(self._rows) else 1
+        share = self._calibrated(solver).share(found.plan) if len(self._rows) else 1
         self._tried[-1] = replace(found, share=float(np.clip(share + correction, 0, 1)))
         return self._tried[-1]
 
@@ -116,26 +127,26 @@ class Search:
         columns = np.unique(problem.entry_columns[(model.adjustable_rows | model.fuzzy_rows)[problem.entry_rows]])
         return columns[~model.adjustable[columns] & (problem.lower < problem.upper)[columns]]
 
-    def _best_design(self, reliability: float) -> Candidate | None:
+    def _best_design(self, reliability: float, solver: Solver) -> Candidate | None:
         """Designs in order of merit, each ruled out when it fails, so that the first to hold is the best."""
         columns, rejected = self._fixed_columns(), [each for each in self._tried if each.share < reliability]
         for _ in range(_MOST_DESIGNS):
             region = self._base
             if len(self._rows):
-                region, _ = self._calibrated().regions.region(-_LENIENCE * log(reliability), each_alone=True)
-            if (found := self._plain(_without_designs(region, columns, rejected))) is None:
+                region, _ = self._calibrated(solver).regions.region(-_LENIENCE * log(reliability), each_alone=True)
+            if (found := self._plain(_without_designs(region, columns, rejected), solver)) is None:
                 return None
-            share = self._calibrated().share(found.plan) if len(self._rows) else 1
+            share = self._calibrated(solver).share(found.plan) if len(self._rows) else 1
             same = [each for each in self._tried if np.allclose(each.plan[columns], found.plan[columns])]
             if same or share < reliability - _CLEAR_MISS:
                 found = replace(found, share=same[0].share if same else share)
             else:
-                found = self._try(found)
+                found = self._try(found, solver)
             if found.share >= reliability:
                 return found
             rejected.append(found)
             if len(self._rows):
-                self._calibrated().regions.look_from(found.plan)
+                self._calibrated(solver).regions.look_from(found.plan)
         return None
 
 

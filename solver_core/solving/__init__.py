@@ -1,1 +1,1 @@
-"""From a problem to its result: choosing the method and the engine, running them, and reading the answer."""
+"""Preparing a problem, running a method on it, and reading its answer. Nothing here draws futures."""

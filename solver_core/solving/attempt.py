@@ -1,8 +1,8 @@
 """One method on one crisp model, on the first engine whose answer passes its certificate."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar
 
 from solver_core.crisp.residuals import Residuals
 from solver_core.crisp.run import Run, WarmStart
@@ -12,14 +12,17 @@ from solver_core.engines.simplex import SimplexEngine
 from solver_core.history.recording import Recording
 from solver_core.judging.conflict import explain_infeasibility
 from solver_core.judging.relaxation import least_relaxation
-from solver_core.model.arrays import Array, plain
+from solver_core.model.arrays import plain
 from solver_core.model.errors import Notice
 from solver_core.model.options import Options
 from solver_core.model.problem import Problem
 from solver_core.recipes.method import Method
 from solver_core.regions.formulation import Formulation
 from solver_core.solving.preparation import Setup
+from solver_core.solving.readings import Reading
 from solver_core.solving.readout import describe_certificate, describe_objectives, read_answer, read_ray
+
+_Found = TypeVar("_Found")
 
 # Up to this size `history: auto` has HiGHS log its pivots. That rules out presolve, and each line of the log takes a
 # pass over all rows and columns.
@@ -41,7 +44,7 @@ _UNCERTIFIED = Notice(
 
 @dataclass(frozen=True)
 class Attempt:
-    fields: dict[str, Any]  # of the result
+    reading: Reading
     engine: str
     warnings: list[Notice]
     bases: WarmStart
@@ -59,22 +62,28 @@ def attempt(
     for engine_name, engine, notices in _engines(setup, formulation, recording, kept):  # noqa: B007 (the last counts)
         run = Run(problem, setup.options, formulation, engine, recording, deadline, warm_start)
         found = _attempt(run, setup.method)
-        if found["status"] != "numerical_trouble":
+        if found.status != "numerical_trouble":
             break
         warm_start = None
     else:
         run.warnings.append(_UNCERTIFIED)
-    found.setdefault("objectives", describe_objectives(run))
     changed = [_ENGINE_CHANGED] if engine_name != setup.engine else []
     return Attempt(found, engine_name, [*changed, *notices, *run.warnings], run.bases)
 
 
-def find_plan(problem: Problem, setup: Setup, formulation: Formulation, recording: Recording, deadline: float) -> Array:
-    """The value of each column of the region in the plan that `attempt` would give. Raises `NoOptimumError`."""
+def on_first_sound_engine(
+    problem: Problem,
+    setup: Setup,
+    formulation: Formulation,
+    recording: Recording,
+    deadline: float,
+    solve: Callable[[Run], _Found],
+) -> _Found:
+    """Runs `solve` for its plan alone, on the engines that `attempt` would try. It may raise `NoOptimumError`."""
     for _, engine, _ in _engines(setup, formulation, recording):
         run = Run(problem, setup.options, formulation, engine, recording, deadline, plan_only=True)
         try:
-            return setup.method.solve(run).solution.x[: len(formulation.region.columns)]
+            return solve(run)
         except NoOptimumError as stop:
             if stop.status != "numerical_trouble":
                 raise
@@ -120,23 +129,23 @@ def _logs_by_default(options: Options, formulation: Formulation) -> bool:
     return is_modest and (options.history, options.engine, options.iteration_limit) == ("auto", "auto", None)
 
 
-def _attempt(run: Run, method: Method) -> dict[str, Any]:
+def _attempt(run: Run, method: Method) -> Reading:
     try:
         return read_answer(run, method.solve(run))
     except NoOptimumError as stop:
         try:
-            return {"status": stop.status, **_explain(run, method, stop)}
+            return _explain(run, method, stop)
         except NoOptimumError as failure:
-            return {"status": failure.status}
+            return Reading(failure.status, describe_objectives(run))
 
 
-def _explain(run: Run, method: Method, stop: NoOptimumError) -> dict[str, Any]:
-    details = {"stage": stop.criterion.name, **stop.details}
+def _explain(run: Run, method: Method, stop: NoOptimumError) -> Reading:
+    details, planless = {"stage": stop.criterion.name, **stop.details}, Reading(stop.status, describe_objectives(run))
     if stop.status == "infeasible":
         conflict, relaxation = explain_infeasibility(run, stop)
-        return {"conflict": conflict, "relaxation": relaxation, "details": plain(details)}
+        return replace(planless, conflict=conflict, relaxation=relaxation, details=plain(details))
     if stop.status == "unbounded":
-        return {**read_ray(run, stop), "details": plain(details)}
+        return replace(read_ray(run, stop), details=plain(details))
     if stop.status == "time_limit" and (incumbent := run.incumbent):
         if incumbent.x is not stop.x:  # it is an earlier LP's optimum, whose gap says nothing of the method's
             incumbent = incumbent._replace(residuals=Residuals(incumbent.residuals.max_violation, None, None))
@@ -148,4 +157,4 @@ def _explain(run: Run, method: Method, stop: NoOptimumError) -> dict[str, Any]:
             )
         answer = method.so_far(run, incumbent)
         return read_answer(run, replace(answer, status=stop.status, details={**answer.details, **details}))
-    return {} if stop.residuals is None else {"certificate": describe_certificate(run, [stop.residuals])}
+    return replace(planless, certificate=describe_certificate(run, [stop.residuals]) if stop.residuals else None)

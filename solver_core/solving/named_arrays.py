@@ -58,6 +58,5 @@ class NamedRows(Sequence[dict[str, Any]]):
 
 
 def spelled_out(fields: Mapping[str, Any]) -> dict[str, Any]:
-    """A result's fields as plain JSON values. A rung of its ladder may hold its plan too."""
-    spelled = {name: getattr(each, "spelled", each) for name, each in fields.items()}
-    return spelled | ({"ladder": list(map(spelled_out, fields["ladder"]))} if fields.get("ladder") else {})
+    """Gives a result's fields as plain JSON values."""
+    return {name: getattr(each, "spelled", each) for name, each in fields.items()}

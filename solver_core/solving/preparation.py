@@ -43,7 +43,7 @@ def prepare(problem: Problem, limits: Limits = DEFAULT_LIMITS) -> Setup:
     if method.judges_a_plan:
         given_plan(problem, options)
     _check_search(method, options)
-    futures = futures_to_draw(problem, options, bool(options.reliability or options.ladder or method.judges_a_plan))
+    futures = futures_to_draw(problem, options, options.needs_planner or method.judges_a_plan)
     warnings = [
         *problem.warnings,
         *ranked_input(problem, method, options, rules),
@@ -67,9 +67,7 @@ def _options(problem: Problem, method: Method, picking: bool = False) -> Options
 
 def _needs_crisp_plan(problem: Problem, options: Options) -> bool:
     assured = any(each.necessity is not None for each in problem.objectives)
-    return (
-        assured or asks_for_rule(problem, options) or bool(options.reliability or options.ladder or options.row_ranking)
-    )
+    return assured or asks_for_rule(problem, options) or options.needs_planner or bool(options.row_ranking)
 
 
 def _obstacle(problem: Problem, method: Method, options: Options) -> str | None:

@@ -14,9 +14,10 @@ from solver_core.model.arrays import Array, Number, fraction_texts, plain, sum_b
 from solver_core.model.tolerances import CERTIFIED
 from solver_core.recipes.method import Answer
 from solver_core.solving.named_arrays import NamedRows, NamedValues
+from solver_core.solving.readings import Reading
 
 
-def read_answer(run: Run, answer: Answer) -> dict[str, Any]:
+def read_answer(run: Run, answer: Answer) -> Reading:
     problem, priced = run.problem, answer.priced_by or answer.solution
     plan = answer.solution.x[: len(problem.variables)] if answer.plan is None else answer.plan
     values = answer.values or [criterion.value(plan) for criterion in run.formulation.ranked_criteria]
@@ -24,28 +25,28 @@ def read_answer(run: Run, answer: Answer) -> dict[str, Any]:
     if answer.pareto_optimal is False:
         run.warn("dominated", "Another plan is at least as good on every objective, and better on one.")
     duals = _duals_by_owner(run, priced) if answer.is_optimised and isinstance(priced, Solution) else None
-    return {
-        "status": answer.status,
-        "plan": NamedValues(problem.variables, plan),
-        "fuzzy_plan": None if answer.fuzzy_plan is None else NamedValues(problem.variables, answer.fuzzy_plan),
-        "objectives": _assured(run, plan, describe_objectives(run, values, fuzzy_values, answer.satisfactions)),
-        "constraints": _describe_rows(run, plan, duals),
-        "satisfaction": plain(answer.satisfaction),
-        "details": plain(dict(answer.details)),
-        "certificate": describe_certificate(run, [answer.solution.residuals, priced.residuals], answer.pareto_optimal)
-        if answer.is_optimised
-        else None,
-        "proof": _proof(run, answer) if answer.is_optimised else None,
-        "exact": _exact(run, plan, answer.fuzzy_plan, values, fuzzy_values) if problem.exact else None,
-    }
+    count, residuals = len(problem.variables), [answer.solution.residuals, priced.residuals]
+    return Reading(
+        status=answer.status,
+        plan=NamedValues(problem.variables, plan),
+        fuzzy_plan=None if answer.fuzzy_plan is None else NamedValues(problem.variables, answer.fuzzy_plan),
+        objectives=_assured(run, plan, describe_objectives(run, values, fuzzy_values, answer.satisfactions)),
+        constraints=_describe_rows(run, plan, duals),
+        satisfaction=plain(answer.satisfaction),
+        details=plain(dict(answer.details)),
+        certificate=describe_certificate(run, residuals, answer.pareto_optimal) if answer.is_optimised else None,
+        proof=_proof(run, answer) if answer.is_optimised else None,
+        exact=_exact(run, plan, answer.fuzzy_plan, values, fuzzy_values) if problem.exact else None,
+        other_plans={name: [x if x is None else x[:count] for x in xs] for name, xs in answer.other_plans.items()},
+    )
 
 
-def read_ray(run: Run, stop: NoOptimumError) -> dict[str, Any]:
+def read_ray(run: Run, stop: NoOptimumError) -> Reading:
     assert stop.x is not None and stop.ray is not None
     direction, proof = stop.ray / np.abs(stop.ray).max(), {"point": _sparse(stop.x)}
     if len(direction) > len(run.problem.variables):
         proof["direction"] = _sparse(direction)
-    return {"ray": describe_ray(run, stop.region, direction), "proof": proof}
+    return Reading(stop.status, describe_objectives(run), ray=describe_ray(run, stop.region, direction), proof=proof)
 
 
 def _proof(run: Run, answer: Answer) -> dict[str, Any] | None:

@@ -26,7 +26,7 @@ def attempted(document, method, stop, watcher=None):
     formulation = formulate(problem, setup.options, setup.rules)
     found = attempt(problem, setup, formulation, recording.Recording(watcher, stop), inf, None)
     warnings = [vars(each) for each in found.warnings]
-    return {"method": method, "options": {}, "proof": None, "warnings": warnings} | found.fields
+    return {"method": method, "options": {}, "proof": None, "warnings": warnings} | found.reading.result_fields()
 
 
 def stop_after(monkeypatch, step, calls):

@@ -10,9 +10,9 @@ from solver_core.history.recording import Watcher
 from solver_core.model.limits import Limits
 from solver_core.model.matrix import Matrix
 from solver_core.model.problem import Problem
+from solver_core.pipeline.result_parts import names_of, parts_of
+from solver_core.pipeline.solving import solve_in_arrays
 from solver_core.solving.named_arrays import spelled_out
-from solver_core.solving.pipeline import solve_in_arrays
-from solver_core.solving.result_parts import names_of, parts_of
 
 _MOST_SECONDS_TO_REPEAT = 1
 

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from solver_core.deciding.question import USUAL_RELIABILITY
+from solver_core.futures.figures import Stress
 from solver_core.judging.risk import row_risks
 from solver_core.model.arrays import Array, numbers
 from solver_core.model.errors import Notice, listed, some_names
@@ -13,28 +15,31 @@ from solver_core.model.fuzziness import fuzzy_rows
 from solver_core.model.problem import Problem
 from solver_core.regions.region import Region
 from solver_core.reports.proof_text import change_in_words
+from solver_core.solving.named_arrays import NamedRows
 from solver_core.solving.preparation import Setup
+from solver_core.solving.readings import Reading
 
-_USUAL_RELIABILITY = 0.95
 _MOST_PATTERNS = _MOST_CHANGES = 6
 _FELT_LOSS = 0.03
 _STEM = re.compile(r"[^\W\d_]+[_\[(]?")
 
 
-def plan_at_risk(problem: Problem, setup: Setup, ranked: Region, fields: Mapping[str, Any]) -> Iterator[Notice]:
-    """From the necessities of fuzzy rows for which no rule was asked. A soft row may use its tolerance."""
-    if not fields.get("plan") or setup.options.reliability is not None:
+def plan_at_risk(
+    problem: Problem, setup: Setup, ranked: Region, reading: Reading, stress: Stress | None
+) -> Iterator[Notice]:
+    """Warns of fuzzy rows that have no rule and a low necessity. A soft row may use its tolerance."""
+    if not reading.plan or not isinstance(reading.constraints, NamedRows) or setup.options.reliability is not None:
         return
-    if setup.options.adjustable and (fields.get("stress") or {"holds": 0})["holds"] >= _USUAL_RELIABILITY:
+    if setup.options.adjustable and stress and stress.holds >= USUAL_RELIABILITY:
         return  # a necessity takes every variable as fixed
     exposed = fuzzy_rows(problem) if setup.rules is None else fuzzy_rows(problem) & ~setup.rules.asked
     if not exposed.any():
         return
     if problem.tolerances[exposed].any():
-        plan = numbers(list(fields["plan"].values()), problem.exact)
+        plan = numbers(list(reading.plan.values()), problem.exact)
         necessities = row_risks(problem, ranked, plan, ranked.tolerances)[1]
     else:
-        necessities = fields["constraints"].necessities
+        necessities = reading.constraints.necessities
     if len(rows := np.flatnonzero(exposed & (necessities < 0.5))):
         names = some_names(problem.constraints, rows[np.argsort(necessities[rows], kind="stable")].tolist())
         yield Notice(
@@ -71,9 +76,7 @@ def held_at_zero(problem: Problem, columns: Array) -> Notice:
     )
 
 
-def target_missed(
-    target: float, stress: Mapping[str, Any] | None, rows: list[str], status: str, was_searched: bool
-) -> Notice:
+def target_missed(target: float, stress: Stress | None, rows: list[str], status: str, was_searched: bool) -> Notice:
     aim = f"holds in {100 * target:g} % of futures"
     if not was_searched:
         opening = f"This is not a plan that {aim}. It"
@@ -81,10 +84,10 @@ def target_missed(
         opening = f"No plan was found that {aim}. The most reliable one found"
     else:
         opening = f"The search was stopped before it found a plan that {aim}. The most reliable one so far"
-    share = f"holds in {100 * stress['holds']:.3g} %" if stress else "is given"
+    share = f"holds in {100 * stress.holds:.3g} %" if stress else "is given"
     message = f"{opening} {share}." + (f" In the way: {listed(rows)}." if rows else "")
-    if was_searched and status == "target_missed" and stress and stress["holds"] > 0.1:
-        message += f" Its last points of safety may be dear: try a reliability of {stress['holds'] - 0.02:.2f}."
+    if was_searched and status == "target_missed" and stress and stress.holds > 0.1:
+        message += f" Its last points of safety may be dear: try a reliability of {stress.holds - 0.02:.2f}."
     return Notice("target_missed", message)
 
 
@@ -102,16 +105,16 @@ def room_needed(changes: Sequence[Mapping[str, Any]], has_relaxation: bool) -> I
         yield Notice("room_needed", " ".join(sentences))
 
 
-def better_on_paper(objectives: Sequence[Mapping[str, Any]], stress: Mapping[str, Any]) -> Iterator[Notice]:
+def better_on_paper(objectives: Sequence[Mapping[str, Any]], stress: Stress) -> Iterator[Notice]:
     """Where adjusting is dear, the ranked numbers flatter a plan with nothing in reserve."""
-    for objective, spread in zip(objectives, stress["objectives"], strict=True):
-        if spread["mean"] is None:
+    for objective, spread in zip(objectives, stress.objectives, strict=True):
+        if spread.mean is None or spread.p5 is None or spread.p95 is None:
             continue
-        loss = (spread["mean"] - objective["value"]) * (1 if objective["sense"] == "min" else -1)
-        if loss > max(_FELT_LOSS * abs(objective["value"]), (spread["p95"] - spread["p5"]) / 6):
+        loss = (spread.mean - objective["value"]) * (1 if objective["sense"] == "min" else -1)
+        if loss > max(_FELT_LOSS * abs(objective["value"]), (spread.p95 - spread.p5) / 6):
             yield Notice(
                 "better_on_paper",
-                f"Adjusting to the numbers makes {objective['name']!r} {spread['mean']:,.6g} on average, against "
+                f"Adjusting to the numbers makes {objective['name']!r} {spread.mean:,.6g} on average, against "
                 f"{objective['value']:,.6g} at the average numbers. Plans are chosen by the second figure, so another "
                 "may do better on average. Compare the means on the ladder, or judge a plan of yours with `evaluate`.",
             )

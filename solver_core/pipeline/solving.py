@@ -8,19 +8,34 @@ from threading import Event
 import numpy as np
 
 from solver_core.crisp.run import WarmStart
+from solver_core.deciding.findings import Findings
+from solver_core.deciding.question import as_asked
+from solver_core.deciding.risk_warnings import plan_at_risk
 from solver_core.history.recording import Recording, Watcher
 from solver_core.model.limits import DEFAULT_LIMITS, Limits
 from solver_core.model.matrix import Matrix
 from solver_core.model.problem import Problem
+from solver_core.pipeline.documents import as_json
+from solver_core.pipeline.result import Result
 from solver_core.regions.formulation import Formulation
 from solver_core.regions.region import Region
 from solver_core.rules.assignment import assign_rules
 from solver_core.rules.formulating import formulate
+from solver_core.solving import preparation
 from solver_core.solving.attempt import attempt
 from solver_core.solving.named_arrays import spelled_out
-from solver_core.solving.preparation import Setup, prepare
-from solver_core.solving.result import Result
-from solver_core.solving.risk_warnings import plan_at_risk
+from solver_core.solving.preparation import Setup
+
+
+def prepare(problem: Problem, limits: Limits = DEFAULT_LIMITS) -> Setup:
+    """Checks all that can be checked without solving, and says how the problem would be solved."""
+    setup = preparation.prepare(as_asked(problem), limits)
+    if setup.options.measure:
+        # A plain solve is spared the loading of the planners.
+        from solver_core.deciding.planners.registry import planner_for
+
+        planner_for(setup.options)
+    return setup
 
 
 def solve(
@@ -49,6 +64,7 @@ def solve_in_arrays(
     """Its plan and rows are not yet spelled out. The first solve that is given `matrices` leaves its own there."""
     began = time.monotonic()
     problem = problem.respread(problem) if problem.respread else problem
+    problem = as_asked(problem)
     setup = prepare(problem, limits)
     if setup.options.exact:
         problem = problem.in_fractions()
@@ -57,16 +73,17 @@ def solve_in_arrays(
     formulation = formulate(problem, setup.options, setup.rules)
     if matrices is not None:
         formulation = _with_known_matrices(formulation, matrices)
-    if setup.futures or setup.options.reliability or setup.options.ladder:
+    if setup.futures or setup.options.needs_planner:
         # A plain solve is spared the loading of all this.
-        from solver_core.solving.decision import Decision
+        from solver_core.deciding.decision import Decision
 
-        found = Decision(problem, setup, formulation, recording, deadline).make(warm_start)
+        found, findings = Decision(problem, setup, formulation, recording, deadline).make(warm_start)
     else:
-        found = attempt(problem, setup, formulation, recording, deadline, warm_start)
-    risks = plan_at_risk(problem, setup, formulation.ranked_region, found.fields)
+        found, findings = attempt(problem, setup, formulation, recording, deadline, warm_start), Findings()
+    risks = plan_at_risk(problem, setup, formulation.ranked_region, found.reading, findings.stress)
     return Result(
-        **found.fields,
+        **found.reading.result_fields(),
+        **as_json(findings),
         name=problem.name,
         method=setup.method.name,
         method_reason=setup.reason,

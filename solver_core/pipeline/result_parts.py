@@ -27,7 +27,7 @@ def parts_of(fields: Mapping[str, Any], names: Mapping[str, bytes]) -> dict[str,
         if isinstance(value, NamedValues | NamedRows):
             parts[name], parts[f"{name}/numbers"] = b"null", np.asarray(value.numbers, _DOUBLE).tobytes()
         else:
-            parts[name] = orjson.dumps(value, default=lambda plan: plan.spelled)
+            parts[name] = orjson.dumps(value)
     return parts
 
 

@@ -3,14 +3,14 @@
 from dataclasses import dataclass, field, fields
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 from solver_core import formats, reports
 from solver_core.crisp.run import WarmStart
-from solver_core.engines.interface import Status
 from solver_core.history import History
 from solver_core.model.errors import Fault, InputError, listed
-from solver_core.solving.frames import Table, frame_of
+from solver_core.pipeline.frames import Table, frame_of
+from solver_core.solving.readings import ResultStatus
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -23,7 +23,7 @@ class Result:
     """Each field but the last two holds plain JSON values. Fuzzy values are lists of four points."""
 
     name: str | None
-    status: Status | Literal["target_missed"]
+    status: ResultStatus
     method: str
     method_reason: str | None
     engine: str

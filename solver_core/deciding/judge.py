@@ -1,0 +1,52 @@
+"""Runs the stress tests of one decision, all on the same futures, within its time."""
+
+import time
+
+from solver_core.futures.figures import Stress
+from solver_core.futures.random_model import RandomModel
+from solver_core.futures.stress import stress_test
+from solver_core.history.recording import Recording
+from solver_core.model.arrays import Array
+from solver_core.model.errors import Notice
+
+_SECONDS_AFTER_A_STOP = 3
+
+
+class Clock:
+    """The time that a decision has left."""
+
+    def __init__(self, recording: Recording, deadline: float) -> None:
+        self._recording, self.deadline, self.is_stopped = recording, deadline, False
+
+    def part(self, share: float) -> float:
+        """Gives the moment by which this share of the remaining time has passed."""
+        now = time.monotonic()
+        return now + share * (self.deadline - now)
+
+    def heed_stop(self) -> None:
+        """Leaves a few seconds after a stop, so that the best plan so far can still be read out and tested."""
+        if self._recording.stop and self._recording.stop.is_set():
+            self._recording.stop, self.is_stopped = None, True
+            self.deadline = min(self.deadline, time.monotonic() + _SECONDS_AFTER_A_STOP)
+
+
+class Judge:
+    def __init__(self, model: RandomModel, futures: int, recording: Recording, clock: Clock) -> None:
+        self._model, self._futures, self._recording, self._clock = model, futures, recording, clock
+        self.warnings: list[Notice] = []
+
+    def stress(self, plan: Array, spent: float = 0, is_broken: bool = False) -> Stress | None:
+        """`spent` is the share of its tolerances that the plan uses. A broken plan fails a limit that is certain."""
+        if not (futures := self._futures):
+            return None
+
+        def goes_on(done: int) -> bool:
+            self._recording.report(f"stress test, {done:,} of {futures:,} futures", self._recording.iterations)
+            return not (self._recording.stop and self._recording.stop.is_set())
+
+        stress = stress_test(self._model, plan, futures, self._clock.deadline, goes_on, spent, is_broken)
+        if stress is None or stress.futures < futures:
+            self.warnings.append(
+                Notice("stress_cut_short", f"The time limit came before all {futures:,} futures were drawn.")
+            )
+        return stress

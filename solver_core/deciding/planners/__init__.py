@@ -1,0 +1,1 @@
+"""The ways to choose a plan, with one file for each."""
