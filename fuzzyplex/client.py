@@ -103,6 +103,10 @@ class Client:
     def cancel(self, job: Job | str) -> Job:
         return Job._of(self._transport.send("POST", _path("jobs", job, "cancel"), {}).json())
 
+    def stop(self, job: Job | str) -> Job:
+        """End a running job as its time limit would. It takes a moment, so `wait` for its best plan so far."""
+        return Job._of(self._transport.send("POST", _path("jobs", job, "stop"), {}).json())
+
     def delete(self, job: Job | str) -> None:
         self._delete(_path("jobs", job))
 

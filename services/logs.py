@@ -3,6 +3,7 @@
 import json
 import logging
 import sys
+import threading
 
 from services.storage.records import timestamp
 
@@ -27,10 +28,15 @@ class _JsonFormatter(logging.Formatter):
         return json.dumps(entry, default=str)
 
 
+def _log_thread_failure(failure: threading.ExceptHookArgs) -> None:
+    logging.getLogger("fuzzyplex").error("a thread failed", exc_info=failure.exc_value)
+
+
 def configure_logs(level: str) -> None:
     handler = logging.StreamHandler(sys.stderr)
     handler.setFormatter(_JsonFormatter())
     logging.basicConfig(level=level.upper(), handlers=[handler], force=True)
     logging.captureWarnings(True)
+    threading.excepthook = _log_thread_failure
     for library in ("celery", "kombu", "httpx"):
         logging.getLogger(library).setLevel(max(logging.WARNING, logging.getLogger().level))

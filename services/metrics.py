@@ -8,7 +8,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Histo
 from prometheus_client.registry import Collector
 
 from services.jobs.jobs import FINAL_STATES
-from services.jobs.leases import live_workers
+from services.jobs.leases import Slots, live_workers
 from services.storage.health import Capacity
 from services.storage.records import key, to_record
 from services.storage.store import Store
@@ -18,6 +18,12 @@ _DEPTHS = {
     "queue_depth": ("state:queued", "Jobs that wait for a worker."),
     "running_jobs": ("state:running", "Jobs that a worker holds."),
     "pending_deliveries": ("due", "Webhooks that are not yet delivered or given up."),
+}
+# For each field of a tenant's record, this has the metric's kind, name and meaning, and the field's units in one.
+_USAGE = {
+    "stored_bytes": (GaugeMetricFamily, "stored_bytes", "What the tenant keeps in Redis.", 1),
+    "archived_bytes": (GaugeMetricFamily, "archived_bytes", "What the tenant keeps in the archive.", 1),
+    "solve_ms": (CounterMetricFamily, "tenant_solve_seconds", "How long the tenant's attempts have run.", 1000),
 }
 _ROOM = {
     "memory_bytes": ("memory_left_bytes", "What Redis can still take before it is full."),
@@ -44,7 +50,10 @@ class _Collector(Collector):
             for tenant, depth in zip(self._tenants, depths, strict=True):
                 gauge.add_metric([tenant], depth)
             yield gauge
-        yield GaugeMetricFamily("fuzzyplex_workers", "Workers with a recent heartbeat.", live_workers(store))
+        yield from self._usage()
+        yield from self._workers()
+        meaning = "How long the oldest queued job has waited, or 0."
+        yield GaugeMetricFamily("fuzzyplex_oldest_queued_seconds", meaning, self._oldest_queued_seconds())
         for name, left in Capacity(store).left().items():
             if left is not None:
                 yield GaugeMetricFamily(f"fuzzyplex_{_ROOM[name][0]}", _ROOM[name][1], left)
@@ -65,6 +74,29 @@ class _Collector(Collector):
         yield _counter(counts, "deliveries", "outcome", ("delivered", "retried", "failed"), "Attempts at webhooks.")
         yield _histogram(counts, "wait", "From a job's acceptance to the start of an attempt.")
         yield _histogram(counts, "solve", "From the start of a job's last attempt to its end.")
+
+    def _usage(self) -> Iterator[Metric]:
+        records = self._store.calls(("HMGET", key(tenant, "record"), *_USAGE) for tenant in self._tenants)
+        for at, (kind, name, meaning, units) in enumerate(_USAGE.values()):
+            metric = kind(f"fuzzyplex_{name}", meaning, labels=["tenant"])
+            for tenant, record in zip(self._tenants, records, strict=True):
+                metric.add_metric([tenant], int(record[at] or 0) / units)
+            yield metric
+
+    def _workers(self) -> Iterator[Metric]:
+        workers = live_workers(self._store).values()
+        yield GaugeMetricFamily("fuzzyplex_workers", "Workers with a recent heartbeat.", len(workers))
+        slots = GaugeMetricFamily("fuzzyplex_slots", "The workers' slots, without those for guests.", labels=["state"])
+        for state in Slots._fields:
+            slots.add_metric([state], sum(getattr(each, state) for each in workers))
+        yield slots
+
+    def _oldest_queued_seconds(self) -> float:
+        store = self._store
+        firsts = store.calls(("ZRANGE", key(tenant, "state", "queued"), 0, 0) for tenant in self._tenants)
+        jobs = [key(tenant, id.decode()) for tenant, ids in zip(self._tenants, firsts, strict=True) for id in ids]
+        created = [int(each) for each in store.calls(("HGET", job, "created") for job in jobs) if each]
+        return max(0, store.now_ms() - min(created)) / 1000 if created else 0
 
 
 def _counter(counts: Mapping[str, int], name: str, label: str, usual: tuple[str, ...], meaning: str) -> Metric:

@@ -5,6 +5,7 @@ import resource
 import select
 import signal
 import threading
+from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any
@@ -61,11 +62,18 @@ def ignore_group_signals() -> None:
         signal.signal(number, signal.SIG_IGN)
 
 
-def confine(lifeline: int, memory_bytes: int) -> None:
+def confine(lifeline: int, memory_bytes: int, on_line: Callable[[str], None] = lambda _: None) -> None:
     """Make this child end when its parent closes the pipe `lifeline`, which a killed parent does too.
 
+    A line in that pipe reaches `on_line` even while the child is at work.
     The parent watches the memory in use. The limit set here only stops an allocation too sudden for it to see.
     """
-    threading.Thread(target=lambda: os.read(lifeline, 1) or os._exit(0), daemon=True).start()
+
+    def listen() -> None:
+        for line in os.fdopen(lifeline, closefd=False):
+            on_line(line.strip())
+        os._exit(0)
+
+    threading.Thread(target=listen, daemon=True).start()
     with suppress(ValueError, OSError):
         resource.setrlimit(resource.RLIMIT_AS, (2 * memory_bytes + _ADDRESS_SPACE_TO_SPARE,) * 2)

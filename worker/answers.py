@@ -9,7 +9,7 @@ import orjson
 from services.jobs.histories import DIFFERENCES, SharedChunks
 from services.jobs.leases import Solved
 from services.storage.differences import Template
-from services.storage.records import FORMAT, pack
+from services.storage.records import DIFFERENCES_FORMAT, pack
 from solver_core import History, SolvedBase, SolvedScenario
 
 # The API spells a result out in its own threads, so one with more rows and columns than this is stored as text.
@@ -33,7 +33,7 @@ class Base:
     def stored(self, scenario: SolvedScenario, format: int, has_reported: bool, sent: set[str]) -> Solved:
         """`sent` has the templates that went with the portion's earlier jobs. A history that was begun goes on so."""
         fields, history = scenario.fields, scenario.history
-        if format < FORMAT or len(self.problem.variables) + len(self.problem.constraints) > _MOST_NAMES:
+        if format < DIFFERENCES_FORMAT or len(self.problem.variables) + len(self.problem.constraints) > _MOST_NAMES:
             return as_text(scenario.document(), history, self.chunks.referred_to(history.unsent_chunks()))
         if has_reported:
             used, chunks = [self._result], self.chunks.referred_to(history.unsent_chunks())
@@ -43,7 +43,9 @@ class Base:
         templates = {each.reference: b"" if each.reference in sent else each.blob for each in used}
         sent.update(templates)
         result = self._result.differences(scenario.parts())
-        return Solved(result, _summary(fields), _progress(fields, history), chunks, format=FORMAT, templates=templates)
+        return Solved(
+            result, _summary(fields), _progress(fields, history), chunks, format=DIFFERENCES_FORMAT, templates=templates
+        )
 
     @cached_property
     def _result(self) -> Template:

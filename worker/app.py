@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable
 
 from celery import signals
+from celery.apps import worker as celery_worker
 
 from services.errors import UnavailableError
 from services.jobs.enqueuing import settle_abandoned
@@ -42,6 +43,8 @@ def run_worker(settings: Settings, concurrency: int) -> int:
             threading.Thread(target=_repeat, args=(chore, seconds, stopping), daemon=True).start()
 
     signals.setup_logging.connect(lambda **_: None, weak=False)  # keeps Celery from replacing the JSON logs
+    # Celery prints what it does about a signal straight to standard output, and has no setting for that.
+    celery_worker.safe_say = lambda message, *_: _log.info(message.strip())
     signals.worker_ready.connect(start_chores, weak=False)
     signals.worker_shutting_down.connect(lambda **_: pool.drain(), weak=False)
     wakeups.celery.conf.task_queues = [queue_of(name)]

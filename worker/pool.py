@@ -10,7 +10,7 @@ from typing import NamedTuple
 from weakref import WeakSet
 
 from services.errors import UnavailableError
-from services.jobs.leases import Claim, Leases, Streak
+from services.jobs.leases import Claim, Leases, Slots, Streak
 from services.jobs.wakeups import Wakeups
 from services.settings import Settings
 from services.storage.store import Store
@@ -52,7 +52,7 @@ class SlotPool:
 
     def beat(self) -> None:
         is_idle = not self._free.empty() and self._stop_by == inf
-        if not (self._leases.heartbeat(is_idle) and is_idle):
+        if not (self._leases.heartbeat(is_idle, self._slot_counts()) and is_idle):
             self._is_wakeup_unanswered = False
         elif self._is_wakeup_unanswered:  # Celery may still be listening to a primary that has been replaced
             self._in_thread(self._fill_a_slot)
@@ -78,12 +78,18 @@ class SlotPool:
 
     def close(self) -> None:
         self.drain()
+        with suppress(UnavailableError):
+            self.beat()  # The regular heartbeat may have ended before it could report the drain.
         for thread in list(self._threads):
             thread.join(max(0, self._stop_by - time.monotonic()) + 1)
         for slot in [*self._slots, *self._guests]:
             slot.close()
         with suppress(UnavailableError):
             self._leases.sign_off()
+
+    def _slot_counts(self) -> Slots:
+        busy = len(self._busy)
+        return Slots(busy, self._size - busy) if self._stop_by == inf else Slots(draining=self._size)
 
     def _must_stop(self) -> bool:
         return time.monotonic() > self._stop_by

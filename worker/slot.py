@@ -16,7 +16,7 @@ from typing import Any
 import psutil
 
 from services.errors import UnavailableError
-from services.jobs.leases import Claim, Failure, Leases, Solved
+from services.jobs.leases import Claim, Failure, Hold, Leases, Solved
 from services.settings import Settings
 from services.subprocesses import ChildProcess
 from worker.messages import Answer, BaseWanted, ClockStarted, ModelWanted, Progress, out_of_memory
@@ -114,8 +114,10 @@ class Slot:
                         return None
                     self._child.send(wanted)
                     fetch = None
-                if not report.is_still_held():
+                if (hold := report.renew_if_due()) is Hold.LOST:
                     return None
+                if hold is Hold.STOP_WANTED and self._process.stdin:
+                    os.write(self._process.stdin.fileno(), f"{claim.id}\n".encode())
             if self._must_stop():
                 return None
             if time.monotonic() > deadline:
@@ -148,17 +150,17 @@ class _Report:
         self._figures, self._due = progress.figures, 0
         self._chunks |= progress.chunks
 
-    def is_still_held(self) -> bool:
+    def renew_if_due(self) -> Hold:
         if time.monotonic() < self._due:
-            return True
+            return Hold.KEPT
         self._due = time.monotonic() + _SECONDS_BETWEEN_RENEWALS
         if self.claim.is_ahead:
             if not (leased := self._portion.leased(self.claim)):
-                return False
+                return Hold.LOST
             self.claim = leased
-        is_held = self._leases.renew(self.claim, self._figures, self._chunks)
+        hold = self._leases.renew(self.claim, self._figures, self._chunks)
         self._figures, self._chunks = None, {}
-        return is_held
+        return hold
 
     def completed(self, solved: Solved) -> Solved:
         return replace(solved, chunks={**self._chunks, **solved.chunks}) if self._chunks else solved

@@ -5,6 +5,7 @@ It is a process of its own so that it can be measured, and killed in the middle 
 
 import gc
 import sys
+import threading
 import time
 import traceback
 from contextlib import suppress
@@ -30,6 +31,13 @@ class _Solver:
         room_bytes = settings.solve_memory_bytes // 8
         self._bases = ModelCache[Base](room_bytes, lambda base: base.problem)
         self._models = ParsedModels(room_bytes, settings.limits)
+        self._job_id, self._stop = "", threading.Event()
+
+    def stop(self, job_id: str) -> None:
+        """End this job's solve as its time limit would. The slot repeats the request until the job has ended."""
+        stop = self._stop  # It is read first, so that a late request cannot reach the next job's event.
+        if job_id == self._job_id:
+            stop.set()
 
     def serve(self) -> None:
         while True:
@@ -47,6 +55,7 @@ class _Solver:
         began, size, sent = time.monotonic(), 0, set[str]()
         until = began + portion.SECONDS
         for claim in claims:
+            self._job_id, self._stop = claim.id, threading.Event()
             solved, now = self._solve_scenario(claim, sent) if claim.base_of else self._solve(claim), time.monotonic()
             size += solved.size
             goes_on = claim is not claims[-1] and now < until and size < portion.BYTES
@@ -60,6 +69,7 @@ class _Solver:
             _timed(self._read(claim, claim.data), claim.time_limit),
             limits=self._settings.limits,
             watcher=lambda progress, chunks: self._connection.send(Progress(progress, chunks)),
+            stop=self._stop,
         )
         return as_text(result.to_dict(), result.history, result.history.unsent_chunks())
 
@@ -104,8 +114,9 @@ def main() -> None:
     connection = Connection(int(sys.argv[1]))
     with suppress(EOFError, ConnectionError):
         settings: Settings = connection.recv()
-        confine(sys.stdin.fileno(), settings.solve_memory_bytes)
-        _Solver(connection, settings).serve()
+        solver = _Solver(connection, settings)
+        confine(sys.stdin.fileno(), settings.solve_memory_bytes, on_line=solver.stop)
+        solver.serve()
 
 
 if __name__ == "__main__":

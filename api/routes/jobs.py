@@ -105,6 +105,18 @@ def cancel_job(job_id: str) -> Response:
     return job_reply(jobs().get(job_id))
 
 
+@blueprint.post("/<job_id>/stop")
+@blueprint.query(queries.WaitQuery)
+@blueprint.answers({200: "The job, which may still be running. One that had ended stays as it was."}, schemas.Job)
+def stop_job(query: Query, job_id: str) -> Response:
+    """End a running job with its best plan so far
+
+    It ends as it would at its time limit. A job that is still queued has no plan, and is cancelled.
+    """
+    jobs().stop(job_id)
+    return job_reply(waited(job_id, query["wait"], lambda: jobs().get(job_id)))
+
+
 @blueprint.delete("/<job_id>")
 @blueprint.answers({204: "It is gone."})
 def delete_job(job_id: str) -> Response:

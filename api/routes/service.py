@@ -12,7 +12,7 @@ from api.replies import problem, reply
 from api.requests import bearer_token, with_body
 from api.wiring import wiring
 from services.errors import NoRoomError
-from services.jobs.leases import live_workers
+from services.jobs.leases import has_ready_worker
 from services.metrics import render_metrics
 from solver_core import describe_methods
 
@@ -62,8 +62,8 @@ def get_readiness() -> Response:
         wired.store.script("probe")
     except NoRoomError as error:
         return problem(503, str(error), {"Retry-After": "2"}, room=room)
-    if not live_workers(wired.store):
-        return problem(503, "No worker is running.", {"Retry-After": "2"}, room=room)
+    if not has_ready_worker(wired.store):
+        return problem(503, "No worker is running, or all of them are draining.", {"Retry-After": "2"}, room=room)
     return reply({"status": "ready", "room": room})
 
 

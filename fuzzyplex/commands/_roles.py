@@ -1,7 +1,6 @@
 """What the commands that run or manage the service share."""
 
 import logging
-import os
 from contextlib import closing
 from pathlib import Path
 
@@ -13,9 +12,18 @@ from services.settings import Settings
 from services.storage.health import check_rights, risks
 from services.storage.store import Store
 
+
+class _PortOption(click.Option):
+    """Kubernetes sets FUZZYPLEX_PORT to an address like tcp://10.0.0.1:80 if a service is called fuzzyplex."""
+
+    def resolve_envvar_value(self, ctx: click.Context) -> str | None:
+        value = super().resolve_envvar_value(ctx)
+        return None if value and value.startswith(("tcp://", "udp://", "sctp://")) else value
+
+
 host_flag = click.option("--host", default="127.0.0.1", show_default=True, envvar="FUZZYPLEX_HOST")
 port_flag = click.option(
-    "--port", default=8000, show_default=True, type=click.IntRange(0, 65535), envvar="FUZZYPLEX_PORT"
+    "--port", cls=_PortOption, default=8000, show_default=True, type=click.IntRange(0, 65535), envvar="FUZZYPLEX_PORT"
 )
 data_dir_flag = click.option(
     "--data-dir",
@@ -23,10 +31,6 @@ data_dir_flag = click.option(
     envvar="FUZZYPLEX_DATA_DIR",
     help="Where the embedded server keeps its data.  [default: .fuzzyplex]",
 )
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def settings_for_a_role() -> Settings:

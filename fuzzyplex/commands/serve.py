@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 
 from fuzzyplex.client import Client
-from fuzzyplex.commands._roles import check_redis, cores, data_dir_flag, host_flag, port_flag
+from fuzzyplex.commands._roles import check_redis, data_dir_flag, host_flag, port_flag
 from fuzzyplex.embedded import DataFolder
 from fuzzyplex.examples import FOLDER
 from fuzzyplex.supervisor import supervise
@@ -21,6 +21,7 @@ from services.storage.store import Store
 from services.tenants.sign_in import LINK_MINUTES, SignInLinks
 from services.tenants.tenants import Tenants
 from solver_core.reports import render_report
+from worker.cores import usable_cores
 
 _EXAMPLE = FOLDER / "product-mix.json"
 
@@ -59,7 +60,7 @@ def serve(host: str, port: int, data_dir: Path | None, workers: int | None, demo
             )
             click.echo(f"  {url}/#/start/{code}")
 
-    supervise(settings, folder, host, port, workers or cores(), announce)
+    supervise(settings, folder, host, port, workers or usable_cores(), announce)
 
 
 def _link_code(settings: Settings, redis_url: str, api_key: str) -> str | None:

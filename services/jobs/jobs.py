@@ -96,6 +96,10 @@ class Jobs:
         """A job that has ended stays as it is."""
         self._store.script("cancel", tenant=self._tenant, ids=[checked_id("job", id)])
 
+    def stop(self, id: str) -> None:
+        """End a running job as its time limit would, or cancel one that is still queued."""
+        self._store.script("stop", tenant=self._tenant, id=checked_id("job", id))
+
     def erase(self, id: str) -> None:
         self._store.script("erase", tenant=self._tenant, ids=[self._record(id)["id"]])
 

@@ -4,8 +4,11 @@ import secrets
 import socket
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from enum import IntEnum
 from itertools import chain
 from typing import Any, NamedTuple, TypeAlias
+
+import orjson
 
 from services.models.parsing import StoredText
 from services.models.versions import stored_text
@@ -55,6 +58,22 @@ class Failure:
 
     def text(self) -> str | None:
         return json_text({"code": self.code, "detail": self.detail})
+
+
+class Hold(IntEnum):
+    """What a worker learns when it renews a lease."""
+
+    LOST = 0  # The job was cancelled, erased or given to another worker.
+    KEPT = 1
+    STOP_WANTED = 2
+
+
+class Slots(NamedTuple):
+    """A worker's slots by their state, without those for guests."""
+
+    busy: int = 0
+    idle: int = 0
+    draining: int = 0
 
 
 class Streak(NamedTuple):
@@ -118,7 +137,7 @@ class Leases:
     def begin(self, claim: Claim) -> bool:
         """Leases a job that was begun ahead. False if it is no longer to be had."""
         running_jobs = self._settings.tenant.running_jobs
-        return self._as_holder("begin", claim, lease_ms=self._lease_ms, running_jobs=running_jobs)
+        return bool(self._as_holder("begin", claim, lease_ms=self._lease_ms, running_jobs=running_jobs))
 
     def model(self, claim: Claim) -> StoredText | None:
         return stored_text(self._store, claim.tenant, str(claim.version_id))
@@ -126,8 +145,7 @@ class Leases:
     def base(self, claim: Claim) -> bytes | None:
         return self._store.call("GET", key(claim.tenant, str(claim.base_of), "base"))
 
-    def renew(self, claim: Claim, progress: Mapping[str, Any] | None, chunks: Mapping[str, bytes]) -> bool:
-        """False once the job has been cancelled, erased or given to another."""
+    def renew(self, claim: Claim, progress: Mapping[str, Any] | None, chunks: Mapping[str, bytes]) -> Hold:
         return self._renew(claim, self._without_large(claim, chunks), json_text(progress))
 
     def finish(self, claim: Claim, ending: Ending) -> bool:
@@ -146,10 +164,11 @@ class Leases:
             map(bool, self._store.script("finish", *blobs, endings=endings, no_room=_NO_ROOM.text(), **request))
         )
 
-    def heartbeat(self, is_idle: bool) -> bool:
-        """Whether any job is queued."""
+    def heartbeat(self, is_idle: bool, slots: Slots | None = None) -> bool:
+        """Note that this worker lives, and return whether any job is queued."""
         request = {"lease_ms": self._lease_ms, "attempts": self._settings.attempts, "error": _WORKER_LOST.text()}
-        return bool(self._store.script("heartbeat", worker=self._worker, is_idle=is_idle, **request))
+        counts = slots and json_text(slots._asdict())
+        return bool(self._store.script("heartbeat", worker=self._worker, is_idle=is_idle, slots=counts, **request))
 
     def sign_off(self) -> None:
         """Marked as long dead, so that the next sweep clears up after this worker."""
@@ -189,7 +208,7 @@ class Leases:
         }
         return facts, [self._store.sent_ahead(claim.tenant, ending.result, is_new_work=False), *chain(*chunks.items())]
 
-    def _renew(self, claim: Claim, chunks: Mapping[str, bytes], progress: str | None = None) -> bool:
+    def _renew(self, claim: Claim, chunks: Mapping[str, bytes], progress: str | None = None) -> Hold:
         return self._as_holder("renew", claim, *chain(*chunks.items()), lease_ms=self._lease_ms, progress=progress)
 
     def _without_large(self, claim: Claim, chunks: Mapping[str, bytes]) -> dict[str, bytes]:
@@ -200,8 +219,8 @@ class Leases:
                 self._renew(claim, {name: rest.pop(name)})
         return rest
 
-    def _as_holder(self, script: str, claim: Claim, *blobs: Any, **request: Any) -> bool:
-        return bool(
+    def _as_holder(self, script: str, claim: Claim, *blobs: Any, **request: Any) -> Hold:
+        return Hold(
             self._store.script(
                 script, *blobs, tenant=claim.tenant, id=claim.id, lease=claim.lease, no_room=_NO_ROOM.text(), **request
             )
@@ -212,9 +231,16 @@ def new_worker_name() -> str:
     return f"{_this_host()}{secrets.token_hex(4)}"
 
 
-def live_workers(store: Store, on_this_host: bool = False) -> int:
-    names = store.call("ZRANGE", "fp:workers", store.now_ms(), "+inf", "BYSCORE")
-    return sum(not on_this_host or name.decode().startswith(_this_host()) for name in names)
+def live_workers(store: Store) -> dict[str, Slots]:
+    """Return the workers with a recent heartbeat. Those of earlier releases report no slots."""
+    names, slots = store.calls([("ZRANGE", "fp:workers", store.now_ms(), "+inf", "BYSCORE"), ("HGETALL", "fp:slots")])
+    return {name.decode(): Slots(**orjson.loads(slots.get(name, "{}"))) for name in names}
+
+
+def has_ready_worker(store: Store, on_this_host: bool = False) -> bool:
+    """Return whether any worker takes jobs, which one that is draining does not."""
+    prefix = _this_host() if on_this_host else ""
+    return any(name.startswith(prefix) and not slots.draining for name, slots in live_workers(store).items())
 
 
 def _this_host() -> str:

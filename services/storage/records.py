@@ -12,6 +12,7 @@ import orjson
 from services.errors import NotFoundError, UnavailableError
 
 FORMAT = 2
+DIFFERENCES_FORMAT = 2  # The first in which a scenario's answer may be stored as its differences from a template.
 USUAL_FORMAT = 1  # a record has the earliest format that can hold it, so that older processes go on reading it
 RECORD_BYTES = 900  # what Redis spends on a record and its places in the indexes, roughly
 Record: TypeAlias = dict[str, str]

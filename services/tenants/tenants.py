@@ -75,7 +75,13 @@ class Tenants:
         return {
             "tenant": name,
             "created_at": timestamp(record["created"]),
-            "usage": dict(zip(indexes, counts, strict=True)) | {"stored_bytes": int(record["stored_bytes"])},
+            "usage": {
+                **dict(zip(indexes, counts, strict=True)),
+                "stored_bytes": int(record["stored_bytes"]),
+                "archived_bytes": int(record.get("archived_bytes", 0)),
+                # The API's description promises whole numbers here.
+                "solve_seconds": ceil(int(record.get("solve_ms", 0)) / 1000),
+            },
             "limits": asdict(self._tenant(record).limits),
         }
 

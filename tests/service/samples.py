@@ -3,7 +3,9 @@
 import json
 from functools import cache
 
+import httpx
 import numpy as np
+from prometheus_client.parser import text_string_to_metric_families
 
 from benchmarks.stack import eventually
 from fuzzyplex.examples import FOLDER
@@ -36,6 +38,13 @@ def endless(engine="highs"):
 def solving(account, job):
     """Once its solve is under way."""
     return eventually(lambda: (now := account.job(job))["progress"] and now)
+
+
+def metrics_of(stack):
+    """Return each sample's value by its name and the values of its labels."""
+    text = httpx.get(f"{stack.url}/metrics", headers={"Authorization": "Bearer operator"}, trust_env=False).text
+    families = text_string_to_metric_families(text)
+    return {(each.name, *each.labels.values()): each.value for family in families for each in family.samples}
 
 
 def keys_of(stack, account):

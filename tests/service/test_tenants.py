@@ -6,13 +6,12 @@ import re
 import httpx
 import pytest
 from click.testing import CliRunner
-from prometheus_client.parser import text_string_to_metric_families
 
 from api.app import create_app
 from benchmarks.stack import Stack, eventually
 from fuzzyplex import cli
 from fuzzyplex.examples import FOLDER
-from tests.service.samples import MIX, endless, solving
+from tests.service.samples import MIX, endless, metrics_of, solving
 
 
 def tenant_command(stack, *arguments):
@@ -110,16 +109,11 @@ def test_a_tenant_runs_no_more_than_its_limit(stack):
 
 
 def test_metrics_are_the_operators_and_whole_in_every_process(stack, account):
-    def metrics():
-        text = httpx.get(f"{stack.url}/metrics", headers={"Authorization": "Bearer operator"}).text
-        families = text_string_to_metric_families(text)
-        return {(each.name, *each.labels.values()): each.value for family in families for each in family.samples}
-
     assert (status_with(stack, account.key, "/metrics"), httpx.get(f"{stack.url}/metrics").status_code) == (403, 401)
     eventually(lambda: not stack.redis.zcard("fp:leases"))
-    before = metrics()
+    before = metrics_of(stack)
     account.batch(60, base=MIX, scenarios=[{}] * 7)
-    for after in [metrics() for _ in range(4)]:
+    for after in [metrics_of(stack) for _ in range(4)]:
         for name in [
             ("jobs_total", "succeeded"),
             ("results_total", "optimal"),

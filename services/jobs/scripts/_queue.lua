@@ -88,9 +88,14 @@ local function end_batch_if_done(tenant, id)
   announce(tenant, 'batch.finished', record(key(tenant, id)))
 end
 
+local function count_solving_time(tenant, job)
+  if job.started then tally(tenant, 'solve_ms', math.max(now - job.started, 1)) end
+end
+
 local function end_job(tenant, job, state, fields)
   if job.state == 'queued' then call('ZREM', key(tenant, 'queue'), job.id) end
   if job.started then observe('solve', now - job.started) end
+  count_solving_time(tenant, job)
   move(tenant, job, state)
   fields.state, fields.finished = state, now
   write(key(tenant, job.id), fields)
@@ -116,6 +121,7 @@ end
 -- With no `error`, the attempt is not counted.
 local function retry_or_fail(tenant, job, error)
   if error and tonumber(job.attempts) >= request.attempts then return end_job(tenant, job, 'failed', {error = error}) end
+  count_solving_time(tenant, job)
   move(tenant, job, 'queued')
   call('ZADD', key(tenant, 'queue'), queue_place(job), job.id)
   join_turns(tenant)

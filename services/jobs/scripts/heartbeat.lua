@@ -1,6 +1,7 @@
 #!lua flags=allow-oom
 -- Notes that a worker lives, and takes back what dead ones held. Answers whether any job is queued.
 call('ZADD', 'fp:workers', now + request.lease_ms, request.worker)
+if request.slots then call('HSET', 'fp:slots', request.worker, request.slots) end
 if not request.is_idle then call('SREM', 'fp:idle', request.worker) end
 -- A silence of all workers was Redis's own, so those that live get time to renew their leases.
 local beats = record('fp:beats') or {last = 0}
@@ -10,6 +11,7 @@ if now >= tonumber(beats.sweep_from) then
   for _, worker in ipairs(call('ZRANGE', 'fp:workers', 0, now, 'BYSCORE')) do
     call('ZREM', 'fp:workers', worker)
     call('SREM', 'fp:idle', worker)
+    call('HDEL', 'fp:slots', worker)
     call('DEL', 'fp:wake:' .. worker)
   end
   for _, held in ipairs(call('ZRANGE', 'fp:leases', 0, now, 'BYSCORE', 'LIMIT', 0, 500)) do
