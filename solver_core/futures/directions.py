@@ -2,38 +2,30 @@
 
 A problem keeps every variable on the left of its row and every constant on the right, so `take <= (1, 2, 3) south`
 holds the coefficient (-3, -2, -1). Its author means that a good year gives 3, however the row is arranged. So a number
-that cannot be positive moves by its size. One that can have either sign moves as it stood on its own side of the sign.
+moves as it was written, and one that cannot be positive counts as a minus before a positive one.
 """
 
 import numpy as np
 
 from solver_core.model.arrays import Array
+from solver_core.model.cells import written_signs
 from solver_core.model.problem import Problem
 
 
-def is_negative(points: Array) -> Array:
-    return points[..., 3] <= 0
-
-
-def reversed_coefficients(problem: Problem) -> Array:
-    """By entry, whether it falls when its group rises."""
-    found = is_negative(problem.coefficients)
-    for entry in np.flatnonzero(_has_either_sign(problem.coefficients)).tolist() if problem.sides else ():
-        sides = problem.sides.get(problem.constraints[problem.entry_rows[entry]])
-        found[entry] = sides is not None and problem.variables[problem.entry_columns[entry]] in sides.right
-    return found
-
-
-def reversed_limits(problem: Problem) -> Array:
-    """By row, whether its right-hand side falls when its group rises."""
-    found = is_negative(problem.rhs)
+def reversed_numbers(problem: Problem) -> list[Array]:
+    """Says which numbers fall when their group rises: for the coefficients, the limits and each objective's costs."""
+    signs = written_signs(problem)
+    limits = _is_reversed(problem.rhs, signs.rhs) | (signs.rhs < 0)
     for name, sides in problem.sides.items():
-        row, constant = problem.row_of[name], sides.left_constant
-        # With a fuzzy constant on both sides, the wider one says which way their difference goes.
-        if constant is not None and 2 * (constant[3] - constant[0]) > problem.rhs[row, 3] - problem.rhs[row, 0]:
-            found[row] = not is_negative(constant)
-    return found
+        # A limit can be the difference of two constants, and then its own sign says nothing.
+        if (constant := sides.left_constant) is not None and not constant[0] < 0 < constant[3]:
+            row = problem.row_of[name]
+            if 2 * (constant[3] - constant[0]) > problem.rhs[row, 3] - problem.rhs[row, 0]:
+                limits[row] = constant[3] > 0
+    costs = [_is_reversed(each.points, own) for each, own in zip(problem.objectives, signs.costs, strict=True)]
+    return [_is_reversed(problem.coefficients, signs.coefficients), limits, *costs]
 
 
-def _has_either_sign(points: Array) -> Array:
-    return (points[:, 0] < 0) & (points[:, 3] > 0)
+def _is_reversed(points: Array, signs: Array) -> Array:
+    has_either_sign = (points[:, 0] < 0) & (points[:, 3] > 0)
+    return np.where(has_either_sign, signs < 0, points[:, 3] <= 0)

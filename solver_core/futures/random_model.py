@@ -1,18 +1,17 @@
 """A problem as its mean numbers, and the deviations from them that make a future."""
 
 from collections.abc import Callable, Iterator
-from enum import IntEnum
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from solver_core.futures.directions import is_negative, reversed_coefficients, reversed_limits
-from solver_core.futures.sources import Percentiles, Sources
-from solver_core.futures.stratified import stratified_shares
-from solver_core.futures.trapezoids import Trapezoids, means_of
-from solver_core.model import fuzzy
+from solver_core.futures.inputs import NOT_OBSERVED, Inputs
+from solver_core.futures.lines import dealer
+from solver_core.futures.uncertain_cells import NO_COLUMN as NO_COLUMN
+from solver_core.futures.uncertain_cells import Kind as Kind
+from solver_core.futures.uncertain_cells import number_tables, uncertain_cells
 from solver_core.model.arrays import Array
 from solver_core.model.options import Options
 from solver_core.model.problem import Problem
@@ -20,16 +19,9 @@ from solver_core.model.selection import adjustable_columns, groups_by_name
 from solver_core.model.tolerances import CERTIFIED, NOISE
 from solver_core.regions.region import row_bounds
 
-NO_COLUMN = -1
 _BLOCK_CELLS = 2**15  # what stays in the cache
-
-
-class Kind(IntEnum):
-    """Of a fuzzy number. A term is a coefficient or a right-hand side, and a cost may be an objective's constant."""
-
-    TERM = 0
-    TOLERANCE = 1
-    COST = 2
+# A sparse product is quick only for several futures at once. Larger models than this take fewer, to save memory.
+_FUTURES_IN_A_PRODUCT, _MOST_CELLS_IN_A_PRODUCT = 32, 2**21
 
 
 class Sample(NamedTuple):
@@ -43,62 +35,64 @@ class Sample(NamedTuple):
 class RandomModel:
     """A row holds if `below − tolerance ≤ matrix·x − rhs ≤ above + tolerance`.
 
-    Each fuzzy number has a kind, an owner (its row or objective), the column that it multiplies, if any, and a sign,
+    Each uncertain cell has a kind, an owner (its row or objective), the column that it multiplies, if any, and a sign,
     which is −1 for a right-hand side. A future is one share between 0 and 1 for each independent source.
     """
 
     def __init__(self, problem: Problem, options: Options) -> None:
         self.problem, self.adjustable, self.seed = problem, adjustable_columns(problem, options), options.seed or 0
-        self._parts: list[tuple[Array, ...]] = []
-        groups, rows = groups_by_name(problem, options), np.arange(len(problem.constraints))
-        entry_rows, entry_columns = problem.entry_rows, problem.entry_columns
-        values = self._add(
-            problem.coefficients,
-            Kind.TERM,
-            entry_rows,
-            entry_columns,
-            groups["matrix"][entry_rows],
-            is_reversed=reversed_coefficients(problem),
-        )
-        self.matrix = csr_array((values, (entry_rows, entry_columns)), shape=(len(rows), len(problem.variables)))
-        self.rhs = self._add(
-            problem.rhs, Kind.TERM, rows, NO_COLUMN, groups["rhs"], sign=-1, is_reversed=reversed_limits(problem)
-        )
-        self.tolerances = self._add(problem.tolerance_points, Kind.TOLERANCE, rows)
-        self.below, self.above = row_bounds(problem.senses, np.zeros(len(rows)), problem.ranges.astype(float))
-        self.costs, self.constants = (
-            np.zeros((len(problem.objectives), len(problem.variables))),
-            np.zeros(len(problem.objectives)),
-        )
-        for at, each in enumerate(problem.objectives):
-            self.costs[at, each.columns] = self._add(
-                each.points, Kind.COST, at, each.columns, groups["costs"][each.columns]
-            )
-            self.constants[at] = self._add(each.constant[None], Kind.COST, at)[0]
+        self.together, groups = options.together or [], groups_by_name(problem, options)
+        cells, height = uncertain_cells(problem, groups), len(problem.constraints)
+        self.kinds, self.owners, self.columns, self.signs = cells.kinds, cells.owners, cells.columns, cells.signs
+        correlations = [each.get("correlation", 1) for each in self.together]
+        self.inputs = Inputs(cells, problem.parameters, groups["parameters"], correlations)
+        self.source_count = self.inputs.sources.count
+        self.points = cells.points - self.inputs.cell_means[:, None]  # each cell's range about its mean
 
-        self.points, self.kinds, self.owners, self.columns, self.signs, shared, is_reversed = map(
-            np.concatenate, zip(*self._parts, strict=True)
-        )
-        self._parts.clear()
-        self._sources = Sources(shared, [each.get("correlation", 1) for each in options.together or ()], is_reversed)
-        self.source_count, self.sources = self._sources.count, self._sources.ties
-        in_rows = self.sources[self.kinds != Kind.COST]
-        self.is_independent = len(np.unique(in_rows)) == len(in_rows)
-        self.fuzzy_rows = np.bincount(self.owners[self.kinds != Kind.COST], minlength=len(rows)) > 0
+        tables = number_tables(problem)
+        means = np.concatenate([table[:, 1] for table in tables]).astype(float)
+        means[cells.places] = self.inputs.cell_means
+        self.coefficients, self.rhs, self.tolerances, *costs = np.split(means, np.cumsum(list(map(len, tables)))[:-1])
+        shape = height, len(problem.variables)
+        self.matrix = csr_array((self.coefficients, (problem.entry_rows, problem.entry_columns)), shape=shape)
+        self.below, self.above = row_bounds(problem.senses, np.zeros(height), problem.ranges.astype(float))
+        self.costs, self.constants = np.zeros((len(problem.objectives), shape[1])), np.concatenate(costs[1::2])
+        for at, each in enumerate(problem.objectives):
+            self.costs[at, each.columns] = costs[2 * at]
+
+        self.fuzzy_rows = np.bincount(self.owners[self.kinds != Kind.COST], minlength=height) > 0
         self.adjustable_rows = abs(self.matrix) @ self.adjustable.astype(float) > 0
         self.adjustable_rows[self.owners[(self.kinds == Kind.TERM) & self.on_adjustable]] = True
 
     @property
     def watched_rows(self) -> Array:
-        """Those that a plan may miss or stretch."""
+        """The rows that a plan may miss or stretch."""
         return self.fuzzy_rows | (self.tolerances > 0)
 
     @property
     def on_adjustable(self) -> Array:
         return np.append(self.adjustable, False)[self.columns]
 
+    @cached_property
+    def cell_sources(self) -> Any:
+        """A sparse matrix of (cells, sources), which is true where the cell depends on the source."""
+        return self.inputs.of_cells @ self.inputs.sources.of_inputs()
+
+    @cached_property
+    def is_independent(self) -> bool:
+        """Whether the rows are affine in independent fuzzy inputs, and no two rows have one in common."""
+        inputs, cells = self.inputs, np.flatnonzero(self.kinds != Kind.COST)
+        uses = inputs.loads[cells].tocoo()
+        used, owners = uses.col, self.owners[cells[uses.row]]
+        if (used >= len(inputs)).any() or (inputs.observed[used] != NOT_OBSERVED).any():
+            return False
+        owner_of = np.full(len(inputs), -1)
+        owner_of[used] = owners
+        ties = inputs.sources.ties[owner_of >= 0]
+        return bool((owner_of[used] == owners).all()) and len(np.unique(ties)) == len(ties)
+
     def multipliers(self, plan: Array) -> Array:
-        """What each number is multiplied by."""
+        """What each cell is multiplied by."""
         return np.append(plan, 1.0)[self.columns] * self.signs
 
     def rounding(self, plan: Array) -> Array:
@@ -111,55 +105,71 @@ class RandomModel:
         sizes = np.abs(plan)
         return magnitudes @ (CERTIFIED * sizes + NOISE * sizes.max())
 
-    def deviations(self, count: int, chosen: Array, stream: int = 0, width: int = 0) -> Iterator[Array]:
-        """Blocks of (futures, chosen numbers), small enough that so many by `width` are small too.
-
-        Stream 0 is the stress test's own. A future is the same whatever is chosen, so all plans meet the same ones.
-        """
-        random, deviations_at = self.random(stream), self.deviations_of(chosen)
-        size = max(1, _BLOCK_CELLS // max(self.source_count, width, 1))
-        for start in range(0, count, size):
-            yield deviations_at(random.random((min(size, count - start), self.source_count)))
-
     def random(self, stream: int) -> np.random.Generator:
         return np.random.default_rng([self.seed, stream])
 
-    def deviations_of(self, chosen: Array | None = None) -> Callable[[Array], Array]:
-        """The map from shares, as (futures, sources), to the deviations of the chosen cells or of all."""
-        chosen = np.arange(len(self.points)) if chosen is None else chosen
-        percentiles, shapes = Percentiles(self._sources, chosen), Trapezoids(self.points[chosen])
-        return lambda shares: shapes.quantiles(percentiles(shares))
+    def shares(self, count: int, stream: int = 0, width: int = 0) -> Iterator[Array]:
+        """Blocks of (futures, sources), small enough that so many futures by `width` are small too.
 
-    @cached_property
-    def cell_sources(self) -> Any:
-        """A sparse matrix of (cells, sources), which is true where the cell depends on the source."""
-        return self._sources.of_inputs()
+        Stream 0 is the stress test's own. A stream gives the same futures however they are cut into blocks, so all
+        plans meet the same ones.
+        """
+        random, line_source, widest = self.random(stream), self.inputs.line_source, max(self.source_count, width, 1)
+        size = max(1, _BLOCK_CELLS // widest)
+        if not self.inputs.are_cells:
+            size = max(size, min(_FUTURES_IN_A_PRODUCT, _MOST_CELLS_IN_A_PRODUCT // max(widest, self.inputs.width)))
+            size = max(1, min(size, _MOST_CELLS_IN_A_PRODUCT // self.inputs.width))
+        deal = None if line_source is None else dealer(count, random)
+        for start in range(0, count, size):
+            shares = random.random((min(size, count - start), self.source_count))
+            if deal:
+                shares[:, line_source] = deal(start, start + len(shares))
+            yield shares
+
+    def deviations(self, count: int, chosen: Array, stream: int = 0, width: int = 0) -> Iterator[Array]:
+        """Blocks of (futures, chosen cells), from the futures of `shares`."""
+        return map(self.deviations_of(chosen), self.shares(count, stream, max(width, len(chosen))))
+
+    def deviations_of(self, chosen: Array | None = None) -> Callable[[Array], Array]:
+        """Gives the map from shares, as (futures, sources), to the deviations of the chosen cells or of all."""
+        chosen = np.arange(len(self.points)) if chosen is None else chosen
+        if self.inputs.are_cells:
+            return self.inputs.quantities_of(chosen)
+        sums_at = self._forms_of(self.inputs.loads[chosen])
+        return lambda shares: sums_at(shares).T
+
+    def sums_of(self, weights: Any) -> Callable[[Array], Array]:
+        """Gives the map from shares to `weights @ deviations.T`, for sparse weights of (sums, cells).
+
+        Formulas are added up before any future is drawn, so this is far quicker than working out every cell.
+        """
+        return self._forms_of(weights @ self.inputs.loads)
 
     def stratified_shares(self, count: int, stream: int) -> Array:
-        """(futures, sources). Sources that no cell reads are left at a half."""
-        shares, used = np.full((count, self.source_count), 0.5), np.unique(self.cell_sources.indices)
-        shares[:, used] = stratified_shares(count, len(used), self.random(stream))
-        return shares
+        """(futures, sources), spread more evenly than independent draws."""
+        return self.inputs.stratified_shares(count, self.random(stream))
 
     def sample(self, count: int, stream: int) -> Sample:
         """At most `count` futures that stand for all. Different streams give independent samples."""
+        lines = self.inputs.lines
+        if lines is not None and self.inputs.are_lines and len(lines) <= count:
+            return Sample(self.deviations_of()(self.inputs.shares_of_lines(lines)), lines.weights, True)
         return Sample(self.deviations_of()(self.stratified_shares(count, stream)), np.full(count, 1 / count), False)
 
-    def _add(
-        self,
-        points: Array,
-        kind: Kind,
-        owners: Array | int,
-        columns: Array | int = NO_COLUMN,
-        groups: Array | int = -1,
-        sign: int = 1,
-        is_reversed: Array | None = None,
-    ) -> Array:
-        """Notes the fuzzy ones among these numbers, and gives the means of all."""
-        points = points.astype(float, copy=False)
-        means, kept = means_of(points), fuzzy.has_spread(points)
-        is_reversed = is_negative(points) if is_reversed is None else is_reversed
-        given = int(kind), owners, columns, sign, groups, is_reversed
-        facts = (np.broadcast_to(fact, len(points))[kept] for fact in given)
-        self._parts.append((points[kept] - means[kept, None], *facts))
-        return means
+    def trials(self, futures: int) -> float:
+        """So many independent trials would tell a share as precisely. More futures add no lines to the observations."""
+        lines = self.inputs.lines
+        if lines is None:
+            return futures
+        if self.inputs.are_lines and futures >= len(lines):
+            return lines.effective_count
+        return 1 / (1 / futures + 1 / lines.effective_count)
+
+    def _forms_of(self, forms: Any) -> Callable[[Array], Array]:
+        """For sparse forms of (sums, quantities), which give (sums, futures)."""
+        forms = forms.tocsr()
+        used = np.unique(forms.indices[forms.data != 0])
+        # Taking most of the quantities out of a block costs more than drawing the others too.
+        used = np.arange(self.inputs.width) if len(used) > 0.8 * self.inputs.width else used
+        forms, quantities_at = forms[:, used], self.inputs.quantities_of(used)
+        return lambda shares: forms @ quantities_at(shares).T

@@ -17,13 +17,14 @@ class Sources:
     """Each source is uniform between 0 and 1. Input i has source i to itself, unless it is tied to others.
 
     Inputs that move as one all read the first one's source. Correlated ones mix their own with one that is common to
-    their group, by a Gaussian copula. A reversed input is low when its group is high.
+    their group, by a Gaussian copula. A reversed input is low when its group is high. A turned one reads its
+    source from the other end, which changes nothing but the futures that a seed gives.
     """
 
-    def __init__(self, groups: Array, correlations: Sequence[float], is_reversed: Array) -> None:
+    def __init__(self, groups: Array, correlations: Sequence[float], is_reversed: Array, is_turned: Array) -> None:
         self.count = len(groups)
         self.own, self.common = np.arange(self.count), np.full(self.count, NO_GROUP)
-        self.correlations, self.is_reversed = np.zeros(self.count), np.zeros(self.count, dtype=bool)
+        self.correlations, self.is_reversed = np.zeros(self.count), is_turned.copy()
         for group, correlation in enumerate(correlations):
             members = np.flatnonzero(groups == group)
             if correlation < 0 and len(members) != 2:
@@ -31,7 +32,7 @@ class Sources:
                 raise InputError(Fault(detail, pointer_to("options", "together", group, "correlation")))
             if len(members) < 2 or correlation == 0:
                 continue
-            self.is_reversed[members] = is_reversed[members] != is_reversed[members[0]]
+            self.is_reversed[members] = is_reversed[members] ^ is_reversed[members[0]] ^ is_turned[members[0]]
             self.is_reversed[members[1]] ^= correlation < 0
             if abs(correlation) == 1:
                 self.own[members] = members[0]
@@ -56,8 +57,8 @@ class Percentiles:
 
     def __init__(self, sources: Sources, chosen: Array) -> None:
         self._own = sources.own[chosen]
-        self._is_all = np.array_equal(self._own, np.arange(sources.count))
         self._reversed = np.flatnonzero(sources.is_reversed[chosen])
+        self._is_all = np.array_equal(self._own, np.arange(sources.count)) and not len(self._reversed)
         self._mixed = np.flatnonzero(sources.common[chosen] != NO_GROUP)
         self._commons, self._common_of = np.unique(sources.common[chosen[self._mixed]], return_inverse=True)
         correlations = sources.correlations[chosen[self._mixed]]

@@ -9,7 +9,7 @@ from itertools import chain, groupby
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, diags_array, eye_array, vstack
 
 from solver_core.model.arrays import Array
 from solver_core.model.formulas import (
@@ -71,6 +71,30 @@ class CompiledFormulas:
     def values(self, draws: Array) -> Array:
         """(formulas, futures) for draws of shape (moving parameters, futures)."""
         return self.matrix @ self.basic_values(draws)
+
+    def dependencies(self) -> Any:
+        """A sparse matrix of (width, moving parameters), which is true where the basic value depends on one."""
+        found = eye_array(self._first, self._first - 1, k=-1, dtype=bool, format="csr")
+        for operation, _, _, how in self._steps:
+            new = how.astype(bool) @ found if operation == ADD else found[how[0]] + found[how[1]]
+            found = vstack([found, new], "csr")
+        return found
+
+    def slopes(self, means: Array, spreads: Array) -> Any:
+        """The same with how each basic value moves with each parameter, over one spread either side of the means."""
+        found = eye_array(self._first, self._first - 1, k=-1, format="csr")
+        for operation, _, _, how in self._steps:
+            if operation == ADD:
+                new = how @ found
+            else:
+                ufunc, (left, right), (across, along) = _UFUNCS[operation], means[how], spreads[how]
+                with np.errstate(all="ignore"):
+                    by_left = (ufunc(left + across, right) - ufunc(left - across, right)) / (2 * across)
+                    by_right = (ufunc(left, right + along) - ufunc(left, right - along)) / (2 * along)
+                by_left, by_right = (np.where(np.isfinite(each), each, 0) for each in (by_left, by_right))
+                new = diags_array(by_left) @ found[how[0]] + diags_array(by_right) @ found[how[1]]
+            found = vstack([found, new], "csr")
+        return found
 
 
 class _Compiler:

@@ -17,7 +17,7 @@ from solver_core.model.tolerances import CERTIFIED
 _LONGEST_WEIGHT = 40
 _MOST_PATTERNS = 1000
 _MOST_RUNGS = 20
-_PARTS = ("costs", "rhs", "matrix")
+_PARTS = ("costs", "rhs", "matrix", "parameters")
 # Not one within brackets, as in ship[paris,*].
 _LIST_COMMA = re.compile(r",(?![^\[\](),]*+(?:,[^\[\](),]*+){0,20}+[\])])")
 

@@ -28,11 +28,18 @@ def adjustable_columns(problem: Problem, options: Options) -> Array:
 
 
 def groups_by_name(problem: Problem, options: Options) -> dict[str, Array]:
-    """For "costs" by variable, and "rhs" and "matrix" by row: the entry of `together` that it falls under, or -1."""
+    """For "costs" by variable, "rhs" and "matrix" by row, and "parameters": its entry of `together`, or -1."""
+    parameters = problem.parameters.names if problem.parameters else ()
     names = {"costs": problem.variables, "rhs": problem.constraints, "matrix": problem.constraints}
+    names["parameters"] = parameters
     groups = {part: np.full(len(owners), -1) for part, owners in names.items()}
     for index, entry in enumerate(options.together or ()):
-        part = entry["on"]
-        kind = "variable" if part == "costs" else "row"
-        groups[part][matching_some(entry["match"], names[part], kind, "options", "together", index)] = index
+        part, pattern = entry["on"], entry["match"]
+        kind = {"costs": "variable", "parameters": "parameter"}.get(part, "row")
+        if part == "parameters" and problem.parameters and pattern in problem.parameters.number_of:
+            groups[part][problem.parameters.number_of[pattern]] = index  # It may be a second name, such as an address.
+        else:
+            groups[part][matching_some(pattern, names.get(part, parameters), kind, "options", "together", index)] = (
+                index
+            )
     return groups

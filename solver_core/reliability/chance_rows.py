@@ -2,24 +2,15 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array, hstack, vstack
 
 from solver_core.futures.random_model import NO_COLUMN, Kind, RandomModel
-from solver_core.futures.trapezoids import Trapezoids
 from solver_core.model.arrays import Array
 from solver_core.regions.region import NO_OWNER
-
-
-class Components(NamedTuple):
-    """The independent parts of the rows' deviations: each is `loads·(x, 1)` times a shape of variance 1."""
-
-    rows: Array  # ascending
-    sources: Array
-    loads: Any  # sparse, (components, variables + 1)
-    shapes: Array  # (components, 4)
+from solver_core.reliability.factors import Components, Factors
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,21 +58,7 @@ class ChanceRows:
 
     @cached_property
     def components(self) -> Components:
-        """Numbers that move together count as one of the first one's shape, which is exact if they all have it."""
-        model, entries = self.model, self.factors.tocoo()
-        numbers = entries.col
-        deviations = np.sqrt(Trapezoids(model.points[numbers]).moment(2))
-        keys = entries.row.astype(np.int64) * len(model.points) + model.sources[numbers]
-        _, first, component = np.unique(keys, return_index=True, return_inverse=True)
-        loads = csr_array(
-            (entries.data * deviations, (component, self.columns[numbers])), shape=(len(first), self.means.shape[1])
-        )
-        return Components(
-            entries.row[first],
-            model.sources[numbers[first]],
-            loads,
-            model.points[numbers[first]] / deviations[first, None],
-        )
+        return Factors(self.model.inputs).components(self.factors, self.columns, self.means.shape[1])
 
     def margins(self, plan: Array) -> Array:
         """How far each row's deviation may go before it fails, with an allowance for the plan's rounding."""
@@ -93,11 +70,9 @@ class ChanceRows:
         return self._loaded(plan) @ deviations.T > self.margins(plan)[:, None]
 
     def share_holding(self, plan: Array, futures: int, stream: int) -> float:
-        loaded, margins = self._loaded(plan), self.margins(plan)[:, None]
-        chosen = np.unique(loaded.indices[loaded.data != 0])
-        loaded = loaded[:, chosen]
-        blocks = self.model.deviations(futures, chosen, stream, len(self))
-        return sum(int((loaded @ block.T <= margins).all(axis=0).sum()) for block in blocks) / futures
+        sums_at, margins = self.model.sums_of(self._loaded(plan)), self.margins(plan)[:, None]
+        blocks = self.model.shares(futures, stream, len(self))
+        return sum(int((sums_at(shares) <= margins).all(axis=0).sum()) for shares in blocks) / futures
 
     def _loaded(self, plan: Array) -> Any:
         loaded = self.factors.copy()
