@@ -66,6 +66,8 @@ StepPage = page_of(
         objective=or_null(float),
         iterations=or_null(int, "Of HiGHS, where an LP has only one step."),
         approximate_objective=optional(float, "HiGHS's own figure, where `objective` is not known exactly."),
+        dual_objective=optional(float, "Of an `ipm` step. It meets `approximate_objective` at the optimum."),
+        infeasibility=optional(float, "Of an `ipm` step: how far its point is from meeting the rows and bounds."),
         search=_SEARCH,
     ),
 )

@@ -1,6 +1,7 @@
 """HiGHS as an engine."""
 
 import time
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from threading import Event
@@ -13,6 +14,8 @@ from solver_core.engines.highs_instance import changed_options, floats, run_high
 from solver_core.engines.highs_log import LOG_SETTINGS, PivotLog
 from solver_core.engines.highs_model import LiveModel
 from solver_core.engines.interface import Basis, KeptStart, LinearProgram, Outcome, Recorder, Status
+from solver_core.engines.interior_log import INTERIOR_LOG_SETTINGS, InteriorLog
+from solver_core.engines.simplex_budget import DENSITY_LOG_SETTINGS, SimplexBudget, is_modest
 from solver_core.model.arrays import Array
 
 _MODEL = highspy.HighsModelStatus
@@ -27,6 +30,8 @@ _STATUSES: dict[Any, Status] = {
 }
 _NO_OPTIMUM = (_MODEL.kInfeasible, _MODEL.kUnbounded, _MODEL.kUnboundedOrInfeasible)
 _CALL = highspy.cb.HighsCallbackType
+_LOG_LINE, _INTERIOR_CHECK = int(_CALL.kCallbackLogging), int(_CALL.kCallbackIpmInterrupt)
+_BETTER_PLAN = int(_CALL.kCallbackMipImprovingSolution)
 _CHOOSE_SIMPLEX, _DUAL_SIMPLEX = 0, 1
 _CHOOSE_WEIGHTS, _DEVEX_WEIGHTS = -1, 1
 _MOST_ITERATIONS = 2**31 - 1
@@ -40,6 +45,9 @@ _SETTINGS: dict[str, Any] = {
     "mip_abs_gap": 1e-7,
 }
 _SEARCH_SETTINGS: dict[str, Any] = {"small_matrix_value": 1e-9}
+# Presolve's search for dependent equations can take longer than the whole solve, and gives up by the clock.
+_LARGE_SETTINGS: dict[str, Any] = {"presolve_rule_off": 2**10}
+_INTERIOR_SETTINGS: dict[str, Any] = {"solver": "ipx", "run_crossover": "on", **_LARGE_SETTINGS}
 _CAREFUL_SETTINGS: dict[str, Any] = {
     "presolve": "off",
     "primal_feasibility_tolerance": 1e-9,
@@ -52,6 +60,9 @@ class HighsEngine:
     """`settings` are HiGHS's options. Once `stop` is set, any solve ends as if its time were up.
 
     With `logs_pivots`, a recorder hears the path of each LP. The first LP is solved on the model that `kept` holds.
+
+    An LP with a start always begins with the simplex. Unless `algorithm` is `simplex`, a simplex that has spent its
+    budget gives way to the interior point method. With `ipm`, and after that has happened, cold LPs go straight there.
     """
 
     needs_scaling = True
@@ -67,7 +78,9 @@ class HighsEngine:
     ) -> None:
         self._iteration_limit = _MOST_ITERATIONS if iteration_limit is None else iteration_limit
         self._stop, self._logs_pivots, self._settings = stop, logs_pivots, _SETTINGS | settings
-        self._kept, self._algorithm = kept, algorithm
+        self._kept, self._prefers_interior = kept, algorithm == "ipm"
+        # A limit on pivots is the user's own budget.
+        self._may_change_algorithm = algorithm != "simplex" and iteration_limit is None
         self._model: Any = None  # a `LiveModel`, from the first solve on
         self._is_borrowed = False  # whether that is the kept one
         self._basis: Basis | None = None  # at which the model stands
@@ -86,19 +99,37 @@ class HighsEngine:
         self._iterations = 0
         if lp.integer.any():
             return self._search(lp, deadline, recorder)
-        kept = self._load(lp)
-        patience = _MOST_ITERATIONS if start is None else max(_LEAST_PATIENCE, len(lp.row_lower) // 2)
-        if start is None and self._algorithm == "ipm":
-            with changed_options(self._highs, solver="ipx"):
-                status = self._run_from(lp, None, deadline, recorder)
-        else:
-            status = self._run_from(lp, start, deadline, recorder, patience, kept)
-        if status == _MODEL.kIterationLimit and self._iterations < self._iteration_limit:
-            # From a start this far off, a warm solve is the slower way.
-            status = self._run_from(lp, start := None, deadline, recorder)
-        if status in _NO_OPTIMUM and start is None and self._ray(status) is None:
-            status = self._settle(lp, deadline, recorder)
-        return self._read_vertex(lp, status)
+        kept, status = self._load(lp), None
+        if start is not None:
+            patience = max(_LEAST_PATIENCE, len(lp.row_lower) // 2)
+            status = self._simplex(lp, start, deadline, recorder, patience, kept)
+            if status == _MODEL.kIterationLimit and self._iterations < self._iteration_limit:
+                status = None  # from a start this far off, a warm solve is the slower way
+        return self._read_vertex(lp, self._solve_cold(lp, deadline, recorder) if status is None else status)
+
+    def _solve_cold(self, lp: LinearProgram, deadline: float, recorder: Recorder | None) -> Any:
+        status = None if self._prefers_interior else self._simplex(lp, None, deadline, recorder)
+        if status is None:
+            # It gives no ray where there is no optimum. Whoever wants a proof solves a further LP for it.
+            if (status := self._interior_point(lp, deadline, recorder)) in _STATUSES:
+                return status
+            status = self._simplex(lp, None, deadline, recorder, has_budget=False)
+        if status in _NO_OPTIMUM and self._ray(status) is None:
+            return self._settle(lp, deadline, recorder)
+        return status
+
+    def _interior_point(self, lp: LinearProgram, deadline: float, recorder: Recorder | None) -> Any:
+        """With crossover, which leads from its last point to an optimal basis."""
+        highs, self._basis = self._highs, None
+        highs.clearSolver()
+        highs.setOptionValue("simplex_strategy", _CHOOSE_SIMPLEX)  # for whatever crossover leaves to be done
+        highs.setOptionValue("ipm_iteration_limit", max(self._iteration_limit - self._iterations, 0))
+        log = recorder and InteriorLog(lp.offset, recorder.approach)
+        with changed_options(highs, **_INTERIOR_SETTINGS, **(INTERIOR_LOG_SETTINGS if log else {})):
+            status = self._run(deadline, recorder, readers=[log.add] if log else [])
+        self._iterations += max(highs.getInfoValue("ipm_iteration_count")[1], 0)
+        # The simplex confirms that basis. Until it has factorised one, getBasicVariables crashes the process.
+        return self._run(deadline, recorder) if status == _MODEL.kOptimal else status
 
     def _settle(self, lp: LinearProgram, deadline: float, recorder: Recorder | None) -> Any:
         """Presolve gives no ray, and has been known to mistake infeasible for unbounded. With no costs it cannot."""
@@ -140,7 +171,7 @@ class HighsEngine:
         self._model.load(lp)
         return kept
 
-    def _run_from(
+    def _simplex(
         self,
         lp: LinearProgram,
         start: Basis | None,
@@ -148,7 +179,9 @@ class HighsEngine:
         recorder: Recorder | None,
         most_iterations: int = _MOST_ITERATIONS,
         kept: KeptStart | None = None,
+        has_budget: bool = True,
     ) -> Any:
+        """Gives None in place of a status if the interior point method should take over."""
         highs, model, is_new, self._basis = self._highs, self._model, start is not self._basis, None
         highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX if start is None else _CHOOSE_SIMPLEX)
         # Exact weights cost a solve for each row, which the few pivots from a like problem's basis do not repay.
@@ -159,18 +192,23 @@ class HighsEngine:
             highs.clearSolver()
         elif is_new:
             model.set_basis(lp, start, is_sound)
-        if recorder is None or not self._logs_pivots or (start is None and self._algorithm == "ipm"):
-            return self._run(deadline, recorder, most_iterations)
 
-        if start is None:
-            start = lp.slack_basis()
-        elif is_new and not is_sound:  # HiGHS has repaired it if it was singular
+        log = PivotLog(len(lp.cost)) if recorder and self._logs_pivots else None
+        budget = SimplexBudget.of(lp, start is not None) if has_budget and self._may_change_algorithm else None
+        settings = LOG_SETTINGS if log else DENSITY_LOG_SETTINGS if budget else {}
+        if log and start and is_new and not is_sound:  # HiGHS has repaired it if it was singular
             start = replace(start, basic=model.basic_variables(lp))
-        log, before = PivotLog(len(lp.cost)), self._iterations
-        with changed_options(highs, **LOG_SETTINGS):
-            status = self._run(deadline, recorder, most_iterations, log)
-        end = model.basic_variables(lp) if status == _MODEL.kOptimal else model.last_basic_variables()
-        recorder.follow(log.path(start, start.basic if end is None else end, self._iterations - before, lp.offset))
+        before = self._iterations
+        with changed_options(highs, **settings, **({} if is_modest(lp) else _LARGE_SETTINGS)):
+            readers = [each.add for each in (log, budget) if each]
+            status = self._run(deadline, recorder, most_iterations, readers, budget)
+        if status == _MODEL.kInterrupt and budget and budget.is_spent:
+            self._prefers_interior = True
+            return None
+        if log and recorder:
+            start = start or lp.slack_basis()
+            end = model.basic_variables(lp) if status == _MODEL.kOptimal else model.last_basic_variables()
+            recorder.follow(log.path(start, start.basic if end is None else end, self._iterations - before, lp.offset))
         return status
 
     def _run(
@@ -178,31 +216,35 @@ class HighsEngine:
         deadline: float,
         recorder: Recorder | None,
         most_iterations: int = _MOST_ITERATIONS,
-        log: PivotLog | None = None,
+        readers: Sequence[Callable[[str], None]] = (),
+        budget: SimplexBudget | None = None,
     ) -> Any:
+        """The `readers` are given each line of HiGHS's log."""
         highs, before, stop, lp = self._highs, self._iterations, self._stop, self._model.lp
         if (seconds := deadline - time.monotonic()) <= 0 or (stop and stop.is_set()):
             highs.clearSolver()
             return _MODEL.kTimeLimit
         highs.setOptionValue("simplex_iteration_limit", min(most_iterations, max(self._iteration_limit - before, 0)))
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
-        is_search, log_line = lp.integer.any(), int(_CALL.kCallbackLogging)
+        is_search = lp.integer.any()
 
         def hear(call: int, line: str, told: Any, reply: Any, _: None) -> None:
-            if log and call == log_line:
-                return log.add(line)
+            if call == _LOG_LINE:
+                for read in readers:
+                    read(line)
+                return
             if recorder:
                 if is_search:
                     recorder.searched(told.mip_primal_bound + lp.offset, told.mip_dual_bound + lp.offset)
-                recorder.count(before + (0 if is_search else told.simplex_iteration_count))
-            if call != int(_CALL.kCallbackMipImprovingSolution):
-                reply.user_interrupt = stop is not None and stop.is_set()
-            return None
+                done = told.ipm_iteration_count if call == _INTERIOR_CHECK else told.simplex_iteration_count
+                recorder.count(before + (0 if is_search else max(done, 0)))
+            if call != _BETTER_PLAN:
+                reply.user_interrupt = bool((stop and stop.is_set()) or (budget and budget.is_spent))
 
-        calls = [_CALL.kCallbackLogging] if log else []
+        calls = [_CALL.kCallbackLogging] if readers else []
         if is_search and (stop or recorder):
             calls += [_CALL.kCallbackMipInterrupt, _CALL.kCallbackMipImprovingSolution]
-        elif stop or (recorder and recorder.is_watched):
+        elif stop or budget or (recorder and recorder.is_watched):
             calls += [_CALL.kCallbackSimplexInterrupt, _CALL.kCallbackIpmInterrupt]
         status = run_highs(highs, hear, calls)
         self._iterations += max(highs.getInfoValue("simplex_iteration_count")[1], 0)

@@ -21,6 +21,7 @@ LOG_SETTINGS = {
 _FIELDS = {
     "method": (0, 4),
     "phase": (4, 1),
+    "iteration": (5, 11),
     "objective": (16, 21),
     "first_of_entering": (58, 1),
     "entering": (57, 8),
@@ -47,6 +48,7 @@ class PivotLog:
         self._lines: list[str] = []
         self._parts: list[tuple[Array, ...]] = []
         self._is_legible = True
+        self._iteration = 0  # of the last line that was read
 
     def add(self, line: str) -> None:
         self._lines.append(line)
@@ -69,19 +71,25 @@ class PivotLog:
 
     def _read_lines(self) -> None:
         try:
-            self._parts.append(_moves(self._lines))
+            self._parts.append(_moves(self._move_lines()))
         except ValueError:
             self._is_legible = False
         self._lines.clear()
 
+    def _move_lines(self) -> Array:
+        lines = np.array(self._lines, dtype=f"S{_LINE.itemsize}").view(_LINE)
+        # Other lines of either method have words in place of the entering variable, or -1.
+        is_number = (lines["first_of_entering"] == b" ") | np.char.isdigit(lines["first_of_entering"])
+        lines = lines[is_number & ((lines["method"] == b"DuPh") | (lines["method"] == b"PrPh"))]
+        lines = lines[lines["entering"] != b"      -1"]
+        # A pivot that HiGHS abandons as inaccurate is logged too, but like a flip it does not count as an iteration.
+        iterations = np.append(self._iteration, lines["iteration"].astype(np.int64))
+        self._iteration = iterations[-1]
+        return lines[(np.diff(iterations) != 0) | (lines["entering"] == lines["leaving"])]
 
-def _moves(texts: list[str]) -> tuple[Array, ...]:
+
+def _moves(lines: Array) -> tuple[Array, ...]:
     """The entering and the leaving variable, whether that goes to its upper bound, the phase and the objective."""
-    lines = np.array(texts, dtype=f"S{_LINE.itemsize}").view(_LINE)
-    # Other lines of either method have words in place of the entering variable, or -1.
-    is_number = (lines["first_of_entering"] == b" ") | np.char.isdigit(lines["first_of_entering"])
-    lines = lines[is_number & ((lines["method"] == b"DuPh") | (lines["method"] == b"PrPh"))]
-    lines = lines[(lines["entering"] != b"      -1")]
     entering, leaving = lines["entering"].astype(np.int32), lines["leaving"].astype(np.int32)
     is_dual, is_second = lines["method"] == b"DuPh", lines["phase"] == b"2"
     is_primal_pivot = ~is_dual & (entering != leaving)

@@ -6,7 +6,7 @@ With n columns, variable j < n is column j and variable n + i is the activity of
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal, Protocol, TypeAlias
+from typing import Any, Literal, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
@@ -116,6 +116,14 @@ class Path:
     objectives: Array  # of a perturbed program, and NaN where HiGHS had another objective
 
 
+class InteriorPoint(NamedTuple):
+    """Where an iteration of the interior point method has ended. The two objectives meet at the optimum."""
+
+    objective: float
+    dual_objective: float
+    infeasibility: float  # of the plan, relative to the program's limits
+
+
 class Recorder(Protocol):
     """Hears of every move. `objective` is the program's own at the new vertex, in either phase.
 
@@ -132,6 +140,9 @@ class Recorder(Protocol):
 
     def follow(self, path: Path | None) -> None:
         """HiGHS has made these moves. None says that its log did not bear out its last basis."""
+
+    def approach(self, point: InteriorPoint) -> None:
+        """The interior point method has made an iteration."""
 
     def searched(self, value: float, bound: float) -> None:
         """An integer search has a plan of this value, and knows that none is below the bound. Both may be infinite."""

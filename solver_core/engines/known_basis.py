@@ -59,13 +59,13 @@ class KnownBasis:
             & _within(activities[:count], lower[self._tight][:, kept], upper[self._tight][:, kept])
             & _within(activities[count:], lower[self._loose][:, kept], upper[self._loose][:, kept])
         )
-        plans = np.tile(self._resting, (np.count_nonzero(holds), 1))
+        plans = np.tile(self._resting, (int(holds.sum()), 1))
         plans[:, self._columns] = basic[:, holds].T
         return holds, plans
 
 
 def _within(values: Array, lower: Array, upper: Array) -> Array:
-    return ((values >= lower - ROUNDING) & (values <= upper + ROUNDING)).all(axis=0)
+    return np.asarray(((values >= lower - ROUNDING) & (values <= upper + ROUNDING)).all(axis=0))
 
 
 def _solver_for(square: Matrix) -> Any:

@@ -6,7 +6,7 @@ Format 1:
   stage/N    JSON: one stage, with the numbers of the values that hold its arrays and names
   value/N    one line of JSON, then the data, deflated if that line says so. Stages share equal values.
 
-A stage's `logged` and `search` are optional. A reader that does not know them still reads all the rest.
+A stage's `logged`, `search` and `interior` are optional. A reader that does not know them still reads all the rest.
 """
 
 import zlib
@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 import orjson
 
-from solver_core.engines.interface import Basis
+from solver_core.engines.interface import Basis, InteriorPoint
 from solver_core.history.log import Caption, Logged, MemoryLog, Stage, Step
 from solver_core.model.arrays import fraction_texts, is_exact, numbers, parse_fraction
 from solver_core.model.matrix import Matrix
@@ -92,6 +92,8 @@ class ChunkWriter:
             described["logged"] = [logged.level, self._number(logged.objectives), self._number(logged.final_at_upper)]
         if stage.search:
             described["search"] = stage.search
+        if stage.interior:
+            described["interior"] = [list(map(float, point)) for point in stage.interior]
         return described
 
     def _number(self, value: Any) -> int | None:
@@ -129,9 +131,8 @@ class StoredLog:
 
     def caption(self, index: int) -> Caption:
         stage = self._description(index)
-        return Caption(
-            stage["name"], stage["iterations"], stage["first_step"], self._logged(stage), stage.get("search")
-        )
+        parts = self._logged(stage), stage.get("search"), _interior(stage)
+        return Caption(stage["name"], stage["iterations"], stage["first_step"], *parts)
 
     def variable_names(self, index: int) -> Sequence[str]:
         region = self._description(index)["region"]
@@ -151,6 +152,7 @@ class StoredLog:
             stage["iterations"],
             self._logged(stage),
             stage.get("search"),
+            _interior(stage),
         )
 
     def _logged(self, stage: dict[str, Any]) -> Logged | None:
@@ -167,6 +169,10 @@ class StoredLog:
         if (chunk := self._fetch(name)) is None:
             raise IndexError("This history has been erased or begun again.")
         return chunk
+
+
+def _interior(stage: dict[str, Any]) -> list[InteriorPoint]:
+    return [InteriorPoint(*point) for point in stage.get("interior", ())]
 
 
 def _encode(value: Any, deflate: bool) -> bytes:

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, Protocol, TypeAlias
 
-from solver_core.engines.interface import Basis
+from solver_core.engines.interface import Basis, InteriorPoint
 from solver_core.model.arrays import Array
 from solver_core.regions.region import Criterion, Region
 
-START, PIVOT, FLIP, SOLVE = range(4)
-KIND_NAMES = ("start", "pivot", "flip", "solve")
+START, PIVOT, FLIP, SOLVE, IPM = range(5)
+KIND_NAMES = ("start", "pivot", "flip", "solve", "ipm")
 
 # How fuzzy values are read: from the basis; the same with the objective taken term by term, as Mahdavi-Amiri
 # and others do; or through every row operation, as Liu and Shi do.
@@ -35,6 +35,9 @@ class Stage:
     iterations: int | None = None  # of a summary
     logged: Logged | None = None
     search: list[dict[str, Any]] | None = None  # the progress of an integer search
+    # Its first steps, if it was solved by the interior point method. They are recorded with the kind `SOLVE`, which
+    # is what a reader that does not know this field can show.
+    interior: Sequence[InteriorPoint] = ()
 
 
 class Step(NamedTuple):
@@ -55,6 +58,7 @@ class Caption(NamedTuple):
     first_step: int
     logged: Logged | None
     search: list[dict[str, Any]] | None
+    interior: Sequence[InteriorPoint]
 
 
 class Log(Protocol):
@@ -87,7 +91,7 @@ class MemoryLog:
 
     def caption(self, index: int) -> Caption:
         stage = self.all_stages[index]
-        return Caption(stage.name, stage.iterations, stage.first_step, stage.logged, stage.search)
+        return Caption(stage.name, stage.iterations, stage.first_step, stage.logged, stage.search, stage.interior)
 
     def variable_names(self, index: int) -> Sequence[str]:
         region = self.all_stages[index].region

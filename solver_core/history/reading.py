@@ -6,7 +6,7 @@ from typing import Any, overload
 
 from solver_core.engines.interface import Basis
 from solver_core.history.chunks import ChunkWriter, StoredLog
-from solver_core.history.log import FLIP, KIND_NAMES, PIVOT, Log, MemoryLog, Stage
+from solver_core.history.log import FLIP, IPM, KIND_NAMES, PIVOT, Log, MemoryLog, Stage
 from solver_core.history.logged_vertex import basis_at
 from solver_core.history.row_operations import replayed_tableau
 from solver_core.history.tableau import Tableau, tableau_of
@@ -80,6 +80,15 @@ class History(Sequence[dict[str, Any]]):
                 )
             if caption.search:
                 listed[-1]["search"] = caption.search
+            if index - caption.first_step < len(caption.interior):
+                point = caption.interior[index - caption.first_step]
+                listed[-1] |= {
+                    "kind": KIND_NAMES[IPM],
+                    "iterations": None,
+                    "approximate_objective": point.objective,
+                    "dual_objective": point.dual_objective,
+                    "infeasibility": point.infeasibility,
+                }
         return listed
 
     def tableau(
@@ -94,6 +103,9 @@ class History(Sequence[dict[str, Any]]):
             raise IndexError(f"There is no step {index}: the history has {len(self)}.")
         number = self._log.steps(index, index + 1)[0].stage
         stage, names = self._log.stage(number), self._log.variable_names(number)
+        if index - stage.first_step < len(stage.interior):
+            reason = f"the interior point method has no basis until step {stage.first_step + len(stage.interior)}"
+            raise InputError(Fault(f"Step {index} has no tableau: {reason}."))
         if stage.basis is None:
             reason = "HiGHS gives no basis for integer variables, or for the summary of an LP with no optimum"
             raise InputError(Fault(f"Step {index} has no tableau: {reason}."))

@@ -4,17 +4,18 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import repeat
-from math import inf, nan
+from math import inf, isnan, nan
 from threading import Event
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from solver_core.engines.interface import Basis, Outcome, Path
+from solver_core.engines.interface import Basis, InteriorPoint, Outcome, Path
 from solver_core.history.log import FLIP, PIVOT, SOLVE, START, Logged, MemoryLog, Stage, Step
 from solver_core.history.reading import History
 from solver_core.history.search_trace import SearchTrace
 from solver_core.model.arrays import Array, plain
+from solver_core.model.tolerances import CERTIFIED
 from solver_core.regions.region import Criterion
 
 # Takes the progress, and the chunks of the history that are new.
@@ -34,11 +35,12 @@ class Recording:
         self.watcher = watcher
         self._next_report = time.monotonic() + _SECONDS_BETWEEN_REPORTS
 
-    def report(self, stage: str, iterations: int, search: SearchTrace | None = None) -> None:
+    def report(self, stage: str, iterations: int, search: SearchTrace | None = None, objective: float = nan) -> None:
+        """Without an `objective`, that of the last step is reported."""
         if self.watcher is None or time.monotonic() < self._next_report:
             return
         steps = self.log.all_steps
-        objective = plain(steps[-1].objective) if steps else None
+        objective = plain(steps[-1].objective if steps and isnan(objective) else float(objective))
         progress = {"stage": stage, "iterations": iterations, "steps": len(steps), "objective": objective}
         if search and (points := search.points()):
             progress |= {"objective": points[-1]["objective"], "search": points}
@@ -58,6 +60,7 @@ class StageRecorder:
         self._number = len(self._stages)
         self._started = False
         self._paths: list[Path] = []
+        self._interior: list[InteriorPoint] = []
         self._unlisted = 0  # the own simplex's steps in a summary
         self.has_lost_pivots = False
         self.is_watched = recording.watcher is not None
@@ -84,6 +87,8 @@ class StageRecorder:
         self.count(self._unlisted)
 
     def follow(self, path: Path | None) -> None:
+        if self._interior:  # the few pivots that refine its answer are only counted
+            return
         if path is None:
             self.has_lost_pivots = True
             return
@@ -91,6 +96,11 @@ class StageRecorder:
         if self._paths and _is_same(self._paths[-1].end, path.start.basic):
             path = _joined(self._paths.pop(), path)
         self._paths.append(path)
+
+    def approach(self, point: InteriorPoint) -> None:
+        """Any pivots before this have been given up, and are only counted."""
+        self._paths, self.has_lost_pivots, unit = [], False, self._sign * self.unit
+        self._interior.append(InteriorPoint(unit * point.objective, unit * point.dual_objective, point.infeasibility))
 
     def begin_search(self) -> None:
         self.search = SearchTrace(self._sign)
@@ -100,7 +110,8 @@ class StageRecorder:
             self.search.add(*self.translate(value, bound))
 
     def count(self, iterations: int) -> None:
-        self._recording.report(self._stage.name, self._recording.iterations + iterations, self.search)
+        objective = self._interior[-1].objective if self._interior else nan
+        self._recording.report(self._stage.name, self._recording.iterations + iterations, self.search, objective)
 
     def finish(self, outcome: Outcome, value: float | None) -> None:
         """An LP whose pivots are not listed gets one step for the whole of it."""
@@ -113,11 +124,19 @@ class StageRecorder:
         elif not self._started:
             if self.search:
                 self.search.end(None if value is None else self._sign * value, outcome.bound)
-            self._open(basis=outcome.basis, iterations=outcome.iterations, search=self.search and self.search.points())
-            phase = 1 if outcome.status == "infeasible" else 2
-            self._steps.append(Step(self._number, SOLVE, phase, -1, -1, False, nan if value is None else value))
-            self._recording.iterations += outcome.iterations
+            self._summarise(outcome, value)
+        self._interior = []
         self.count(0)
+
+    def _summarise(self, outcome: Outcome, value: float | None) -> None:
+        search = self.search and self.search.points()
+        interior = [] if self._is_summary or self.search else self._interior
+        self._open(basis=outcome.basis, iterations=outcome.iterations, search=search, interior=interior)
+        for point in interior:
+            self._steps.append(Step(self._number, SOLVE, 1 + (point.infeasibility <= CERTIFIED), -1, -1, False, nan))
+        phase = 1 if outcome.status == "infeasible" else 2
+        self._steps.append(Step(self._number, SOLVE, phase, -1, -1, False, nan if value is None else value))
+        self._recording.iterations += outcome.iterations
 
     def _open(self, **parts: Any) -> None:
         self._number = len(self._stages)

@@ -37,6 +37,7 @@ def _caption(step: Mapping[str, Any]) -> str:
         "start": "the starting tableau",
         "pivot": f"{step['entering']} enters, {step['leaving']} leaves",
         "flip": f"{step['entering']} moves to its other bound",
+        "ipm": "an iteration of the interior point method",
         "solve": f"solved in {step['iterations']} iterations",
     }[step["kind"]]
     return prose(f"Step {step['index']} ({step['stage']}, phase {step['phase']}): {move}")

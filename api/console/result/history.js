@@ -103,6 +103,7 @@ export function historyCard(job) {
 function moveInWords({ kind, entering, leaving, iterations, search }) {
   if (search) return "HiGHS searched for the best whole numbers.";
   if (kind === "pivot") return [userText(entering), " enters the basis and ", userText(leaving), " leaves."];
+  if (kind === "ipm") return "an iteration of the interior point method.";
   if (kind === "flip") return [userText(entering), " moves to its other bound."];
   return kind === "start"
     ? "the starting tableau."

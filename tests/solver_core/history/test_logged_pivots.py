@@ -148,6 +148,19 @@ def test_a_log_that_has_changed_gives_the_answer_with_a_summary_and_a_warning(pl
     assert (kinds_of(result), codes_of(result) - codes_of(expected)) == ({"solve"}, {"pivots_lost"})
 
 
+def test_a_pivot_that_highs_logs_and_then_abandons_is_left_out(plant, monkeypatch):
+    """Its line repeats the number of the iteration before it."""
+    expected, add = fuzzyplex.solve(plant), highs_log.PivotLog.add
+
+    def add_with_an_abandoned_pivot(log, line):
+        add(log, line)
+        if line.startswith("DuPh2         20 "):
+            add(log, f"{line[:57]}{1:8}{2:8}{line[73:]}")
+
+    monkeypatch.setattr(highs_log.PivotLog, "add", add_with_an_abandoned_pivot)
+    assert list(fuzzyplex.solve(plant).history) == list(expected.history)
+
+
 def test_a_stored_history_is_the_same_and_takes_under_100_bytes_a_pivot(plant):
     full, short = (fuzzyplex.solve(plant, history=each).history for each in ("full", "summary"))
     chunks = full.unsent_chunks()
