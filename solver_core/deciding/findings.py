@@ -21,6 +21,44 @@ class Rung:
     values: list[float] | None
     means: Annotated[list[float | None] | None, "Of each objective, over the futures in which the plan holds."]
     plan: dict[str, float] | None
+    overall_means: Annotated[list[float | None] | None, "Of each objective, over all futures."] = None
+    cvars: Annotated[list[float | None] | None, "Of each objective: the mean of its worst futures."] = (
+        None
+    )
+    risk_aversion: Annotated[float | None, "The tail's weight against the mean, where the rungs differ in that."] = None
+
+
+@dataclass(frozen=True)
+class Difference:
+    """Of the first objective, on the same futures. A positive figure means that the result's own plan is better."""
+
+    mean: float | None
+    interval: Annotated[list[float] | None, "The 95 % confidence interval of `mean`."]
+    cvar: Annotated[float | None, "The difference between the means of the two plans' worst futures."]
+    stress: Annotated[Stress, "How the other plan fares."]
+
+
+@dataclass(frozen=True)
+class BestPossible:
+    bound: Annotated[float, "No plan does better by the measure, with 95 % confidence."]
+    value: Annotated[float, "What this plan reaches by the measure."]
+    gap: Annotated[float, "The distance between the two, in the objective's units."]
+
+
+@dataclass(frozen=True)
+class LaterDecision:
+    name: str
+    after: Annotated[str, "The last period that is known when this variable is decided."]
+    mean: float
+    p5: float
+    p95: float
+
+
+@dataclass(frozen=True)
+class PolicySummary:
+    periods: list[str]
+    now: Annotated[dict[str, float], "What to do now. The plan's other values are those for the ranked numbers."]
+    later: Annotated[list[LaterDecision], "How the policy sets each of the other variables over the futures."]
 
 
 @dataclass(frozen=True)
@@ -30,3 +68,7 @@ class Findings:
     stress: Annotated[Stress | None, "How the plan fares in the futures that were drawn."] = None
     reliability: Reliability | None = None
     ladder: Annotated[list[Rung] | None, "With `options.ladder`: a plan for each step of safety."] = None
+    gain: Annotated[Difference | None, "What the plan earns over the plan on paper."] = None
+    comparison: Annotated[Difference | None, "With `options.against`: what the plan earns over that one."] = None
+    best_possible: BestPossible | None = None
+    policy: Annotated[PolicySummary | None, "With `options.periods`."] = None

@@ -44,7 +44,8 @@ class Judge:
             self._recording.report(f"stress test, {done:,} of {futures:,} futures", self._recording.iterations)
             return not (self._recording.stop and self._recording.stop.is_set())
 
-        stress = stress_test(self._model, plan, futures, self._clock.deadline, goes_on, spent, is_broken)
+        trial = stress_test(self._model, plan, futures, self._clock.deadline, goes_on, spent, is_broken)
+        stress = trial.stress if trial else None
         if stress is None or stress.futures < futures:
             self.warnings.append(
                 Notice("stress_cut_short", f"The time limit came before all {futures:,} futures were drawn.")

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from solver_core.engines.highs_instance import new_highs, pass_model, run_highs
+from solver_core.engines.highs_instance import changed_options, new_highs, pass_model, run_highs
 from solver_core.engines.interface import LinearProgram, Status
 from solver_core.engines.scaling import equilibrate
 from solver_core.model.arrays import Array
@@ -20,6 +20,9 @@ _STATUSES: dict[Any, Status] = {
 }
 
 _PRICED = 1e-6  # ten times HiGHS's tolerance
+# Under a time limit, an integer search that has a plan may take this share of the time that is left.
+_SHARE_FOR_A_SEARCH = 1 / 300
+_FEASIBLE = int(highspy.SolutionStatus.kSolutionStatusFeasible)
 
 
 class Numbers(NamedTuple):
@@ -37,7 +40,7 @@ class HighsSeries:
     def __init__(self, lp: LinearProgram, entries: Array, deadline: float) -> None:
         self._deadline, self._is_integral = deadline, bool(lp.integer.any())
         self._units = units = equilibrate(lp)
-        cost_unit = units.cost_unit(lp.cost)
+        self._cost_unit = cost_unit = units.cost_unit(lp.cost)
         lp, matrix = units.scaled(lp, cost_unit), units.matrix
         self._rows, self._columns = (np.arange(size, dtype=np.int32) for size in matrix.shape)
         rows, columns = matrix.rows[entries], matrix.columns[entries]
@@ -61,6 +64,10 @@ class HighsSeries:
     def values(self) -> Array:
         return self._units.columns * self._highs.getSolution().col_value
 
+    def duals(self) -> Array:
+        """How the objective moves with each row's limit."""
+        return self._cost_unit / self._units.rows * self._highs.getSolution().row_dual
+
     def priced(self) -> tuple[Array, Array]:
         """Which rows hold the optimum back, and which columns do so at their upper bounds."""
         solution = self._highs.getSolution()
@@ -72,7 +79,18 @@ class HighsSeries:
         return -np.array(ray) / self._units.rows if found else None
 
     def _run(self) -> Any:
-        if self._deadline < np.inf:
-            spent = 0 if self._is_integral else self._highs.getRunTime()
-            self._highs.setOptionValue("time_limit", spent + max(self._deadline - time.monotonic(), 0.0))
-        return run_highs(self._highs)
+        highs, seconds = self._highs, max(self._deadline - time.monotonic(), 0.0)
+        if seconds == np.inf:
+            return run_highs(highs)
+        if not self._is_integral or not seconds:
+            highs.setOptionValue("time_limit", seconds + (0 if self._is_integral else highs.getRunTime()))
+            return run_highs(highs)
+        # One hard future must not take the time of all the others, so its best plan so far will do.
+        highs.setOptionValue("time_limit", _SHARE_FOR_A_SEARCH * seconds)
+        if (status := run_highs(highs)) == _MODEL.kTimeLimit and not self._has_plan():
+            with changed_options(highs, time_limit=(1 - _SHARE_FOR_A_SEARCH) * seconds, mip_max_improving_sols=1):
+                status = run_highs(highs)
+        return _MODEL.kOptimal if status in (_MODEL.kTimeLimit, _MODEL.kSolutionLimit) and self._has_plan() else status
+
+    def _has_plan(self) -> bool:
+        return self._highs.getInfoValue("primal_solution_status")[1] == _FEASIBLE

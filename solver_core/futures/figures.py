@@ -20,6 +20,9 @@ class ObjectiveStress:
     p50: float | None
     p95: float | None
     percentiles: list[float] | None
+    overall_mean: Annotated[float | None, "Over all futures. One that fails counts with its least miss."] = None
+    cvar: Annotated[float | None, "The mean of the worst `tail` of all futures."] = None
+    below_zero: Annotated[float | None, "The share of all futures in which the objective is negative."] = None
 
 
 @dataclass(frozen=True)
@@ -47,3 +50,4 @@ class Stress:
     bottlenecks: list[Bottleneck]
     adjustable: list[str]
     assumption: str
+    tail: Annotated[float | None, "The share of worst futures that each `cvar` is the mean of."] = None

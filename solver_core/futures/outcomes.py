@@ -17,18 +17,22 @@ class Block(NamedTuple):
     tolerances: Array  # by row; one column for all futures where none is fuzzy
     values: Array  # by objective: its fixed terms and its constant
     deviations: Array  # of the numbers that adjustable variables multiply
+    shares: Array  # by source
+
+    def portions(self, size: int) -> Iterator["Block"]:
+        whole = self._replace(tolerances=np.broadcast_to(self.tolerances, self.excess.shape))
+        for start in range(0, self.excess.shape[1], size):
+            yield Block(*(each[:, start : start + size] for each in whole))
 
 
-def outcomes(model: RandomModel, plan: Array, rows: Array, futures: int, stream: int = 0) -> Iterator[Block]:
-    """`rows` has all those with a fuzzy number."""
-    fixed = np.where(model.adjustable, 0, plan)
-    factors, later, count = model.multipliers(fixed), model.on_adjustable, len(rows)
-    # Taking most of the numbers out of a block costs more than drawing the others too.
-    chosen = np.flatnonzero((factors != 0) | later | (np.count_nonzero(factors) > 0.8 * len(factors)))
-    kinds, owners, later = model.kinds[chosen], model.owners[chosen], np.flatnonzero(later[chosen])
-    is_soft = bool((kinds == Kind.TOLERANCE).any())
+def outcomes(
+    model: RandomModel, plan: Array, rows: Array, futures: int, stream: int = 0, is_later: Array | None = None
+) -> Iterator[Block]:
+    """`rows` has all those with a fuzzy number. `is_later` marks the variables that are not fixed, if not the usual."""
+    fixed = np.where(model.adjustable if is_later is None else is_later, 0, plan)
+    factors, later, count = model.multipliers(fixed), np.flatnonzero(model.on_adjustable), len(rows)
+    is_soft = bool((model.kinds == Kind.TOLERANCE).any())
     first_value = count * (1 + is_soft)
-    places = np.where(kinds == Kind.COST, first_value + owners, rows.searchsorted(owners) + count * kinds)
     means = np.concatenate(
         [
             (model.matrix @ fixed - model.rhs)[rows],
@@ -36,9 +40,16 @@ def outcomes(model: RandomModel, plan: Array, rows: Array, futures: int, stream:
             model.costs @ fixed + model.constants,
         ]
     )[:, None]
-    sums = csr_array((factors[chosen], (places, np.arange(len(chosen)))), shape=(len(means), len(chosen)))
+    felt = np.flatnonzero(factors)
+    kinds, owners = model.kinds[felt], model.owners[felt]
+    places = np.where(kinds == Kind.COST, first_value + owners, rows.searchsorted(owners) + count * kinds)
+    # The cells of the adjustable variables are carried along as sums of one term each.
+    places = np.append(places, len(means) + np.arange(len(later)))
+    weights = np.append(factors[felt], np.ones(len(later))), (places, np.append(felt, later))
+    sums_at = model.sums_of(csr_array(weights, shape=(len(means) + len(later), len(factors))))
     crisp_tolerances = model.tolerances[rows, None]
-    for block in model.deviations(futures, chosen, stream, len(means)):
-        totals = sums @ block.T + means
+    for shares in model.shares(futures, stream, len(means) + len(later)):
+        sums = sums_at(shares)
+        totals = sums[: len(means)] + means
         tolerances = totals[count:first_value] if is_soft else crisp_tolerances
-        yield Block(totals[:count], tolerances, totals[first_value:], block[:, later].T)
+        yield Block(totals[:count], tolerances, totals[first_value:], sums[len(means) :], shares.T)

@@ -13,7 +13,7 @@ from solver_core.futures.uncertain_cells import NO_COLUMN as NO_COLUMN
 from solver_core.futures.uncertain_cells import Kind as Kind
 from solver_core.futures.uncertain_cells import number_tables, uncertain_cells
 from solver_core.model.arrays import Array
-from solver_core.model.options import Options
+from solver_core.model.options import USUAL_TAIL, Options
 from solver_core.model.problem import Problem
 from solver_core.model.selection import adjustable_columns, groups_by_name
 from solver_core.model.tolerances import CERTIFIED, NOISE
@@ -41,6 +41,7 @@ class RandomModel:
 
     def __init__(self, problem: Problem, options: Options) -> None:
         self.problem, self.adjustable, self.seed = problem, adjustable_columns(problem, options), options.seed or 0
+        self.tail = options.tail or USUAL_TAIL
         self.together, groups = options.together or [], groups_by_name(problem, options)
         cells, height = uncertain_cells(problem, groups), len(problem.constraints)
         self.kinds, self.owners, self.columns, self.signs = cells.kinds, cells.owners, cells.columns, cells.signs

@@ -3,20 +3,22 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from solver_core.engines.highs_series import HighsSeries, Numbers
+from solver_core.engines.highs_varying import Variations, VaryingSolver
 from solver_core.engines.interface import LinearProgram, Status
 from solver_core.futures.adjustment import miss_weights, objective_weights, uncertain_rows
 from solver_core.futures.outcomes import Block
 from solver_core.futures.random_model import Kind, RandomModel
-from solver_core.futures.trapezoids import means_of
 from solver_core.model import fuzzy
 from solver_core.model.arrays import Array
 from solver_core.model.matrix import Matrix
 from solver_core.model.tolerances import NOISE
+
+_SIZE_OF_A_PORTION, _FEWEST_IN_A_PORTION = 400_000, 16
 
 
 class OutOfTimeError(Exception):
@@ -31,12 +33,34 @@ class Adjusted(NamedTuple):
     values: Array  # what they add to each objective
 
 
+class Adjuster(Protocol):
+    """What decides the variables that a plan leaves open, in each future of a stress test."""
+
+    is_later: Array  # by variable: whether it is left open
+    block_rows: Array  # the rows that it needs in a `Block`
+    places: Array  # where the rows of `Adjusted` lie among those
+
+    @property
+    def portion(self) -> int:
+        """So many futures are adjusted between two looks at the clock."""
+
+    def adjust(self, block: Block, spent: float) -> Adjusted: ...
+
+    def bottlenecks(self) -> dict[str, int]: ...
+
+
+def portion_for(size: int, has_integers: bool) -> int:
+    """For programs with so many rows, columns and entries in all."""
+    return _FEWEST_IN_A_PORTION if has_integers else max(_SIZE_OF_A_PORTION // (size + 100), _FEWEST_IN_A_PORTION)
+
+
 class Recourse:
     """The LP in the adjustable variables and the rows that have one, about a plan that fixes the others."""
 
     def __init__(self, model: RandomModel, plan: Array, deadline: float) -> None:
         problem, self._model, self._deadline = model.problem, model, deadline
         self.rows, self.columns = np.flatnonzero(model.adjustable_rows), np.flatnonzero(model.adjustable)
+        self.is_later = model.adjustable
         # Those of a `Block`, and where the LP's own lie among them.
         self.block_rows = np.flatnonzero(model.adjustable_rows | model.watched_rows)
         self.places = self.block_rows.searchsorted(self.rows)
@@ -46,7 +70,7 @@ class Recourse:
             self.rows.searchsorted(problem.entry_rows[entries]),
             self.columns.searchsorted(problem.entry_columns[entries]),
         )
-        matrix = Matrix.from_entries((len(self.rows), len(self.columns)), (rows, columns, means_of(points)))
+        matrix = Matrix.from_entries((len(self.rows), len(self.columns)), (rows, columns, model.coefficients[entries]))
         self._changing = np.flatnonzero(fuzzy.has_spread(points))
 
         costs = np.flatnonzero(model.on_adjustable & (model.kinds == Kind.COST))
@@ -67,37 +91,64 @@ class Recourse:
             problem.integer[self.columns],
         )
 
+    @property
+    def portion(self) -> int:
+        matrix = self.program.matrix
+        return portion_for(sum(matrix.shape) + len(matrix.values), bool(self.program.integer.any()))
+
     def futures(self, block: Block, spent: float = 1) -> Iterator[Numbers]:
         """With this share of each tolerance spent."""
+        return map(Numbers, *self._variations(block, spent)[:3])
+
+    def adjust(self, block: Block, spent: float) -> Adjusted:
+        """No more of a tolerance is spent than the plan itself spends, unless nothing else fits.
+
+        A future in which nothing fits gets the best of the adjustments that miss least.
+        """
+        count, is_soft = block.excess.shape[1], bool(self._model.tolerances[self.rows].any())
+        loosest, misses = self._variations(block, 1), np.zeros((count, len(self.rows)))
+        values, unfit = np.full((count, len(self.columns)), np.nan), np.arange(count)
+        if is_soft and spent < 1:
+            unfit = self._solve_into(values, self._variations(block, spent), unfit)
+        if len(unfit := self._solve_into(values, loosest, unfit)):
+            lower, upper = loosest.row_lower - self._rounding, loosest.row_upper + self._rounding
+            for at in unfit.tolist():
+                short, over = self._least_misses(Numbers(*(each[at] for each in loosest[:3])))
+                misses[at] = np.where(short + over <= self._rounding, 0, short + over)
+                lower[at], upper[at] = lower[at] - np.nan_to_num(short), upper[at] + np.nan_to_num(over)
+            self._solve_into(values, loosest._replace(row_lower=lower, row_upper=upper), unfit)
+        totals = self._costs @ values.T
+        np.add.at(totals, self._cost_owners, block.deviations[len(self._changing) :] * values.T[self._cost_columns])
+        activities = self._activities(values, block) if is_soft else np.zeros((len(self.rows), count))
+        return Adjusted(misses.T, np.where(misses.any(axis=1), np.nan, activities), totals)
+
+    def _variations(self, block: Block, spent: float) -> Variations:
         excess, give = block.excess[self.places].T, spent * block.tolerances[self.places].T
         lower, upper = self._model.below[self.rows] - give - excess, self._model.above[self.rows] + give - excess
         entries = block.deviations[: len(self._changing)].T + self.program.matrix.values[self._changing]
-        return map(Numbers, np.ascontiguousarray(lower), np.ascontiguousarray(upper), entries)
+        costs = None
+        if len(self._cost_owners):
+            costs = np.tile(self.program.cost, (len(excess), 1))
+            changes = self._weights[self._cost_owners, None] * block.deviations[len(self._changing) :]
+            np.add.at(costs.T, self._cost_columns, changes)
+        return Variations(np.ascontiguousarray(lower), np.ascontiguousarray(upper), entries, costs)
 
-    def adjust(self, block: Block, spent: float) -> Adjusted:
-        """No more of a tolerance is spent than the plan itself spends, unless nothing else fits."""
-        count, is_soft = block.excess.shape[1], bool(self._model.tolerances[self.rows].any())
-        by_row = np.zeros((len(self.rows), count))
-        found = Adjusted(by_row, by_row.copy(), np.full((len(self._costs), count), np.nan))
-        for at, (wanted, loosest) in enumerate(zip(self.futures(block, spent), self.futures(block), strict=True)):
-            costs = self._costs.copy()
-            costs[self._cost_owners, self._cost_columns] += block.deviations[len(self._changing) :, at]
-            cost = self._weights @ costs if len(self._cost_owners) else None
-            status = self._solve(self._best, wanted._replace(cost=cost))
-            if status not in ("optimal", "unbounded") and is_soft and spent < 1:
-                status = self._solve(self._best, loosest)
-            if status not in ("optimal", "unbounded"):
-                found.misses[:, at] = self._least_misses(loosest)
-                if not found.misses[:, at].any():  # it was only rounding
-                    lower, upper = loosest.row_lower - self._rounding, loosest.row_upper + self._rounding
-                    status = self._solve(self._best, Numbers(lower, upper, loosest.entries))
-            if status == "optimal":
-                values = self._best.values()
-                found.values[:, at] = costs @ values
-                found.activities[:, at] = self._matrix_with(loosest).dot(values) if is_soft else 0
-            else:
-                found.activities[:, at] = np.nan
-        return found
+    def _solve_into(self, values: Array, futures: Variations, chosen: Array) -> Array:
+        """Fills in the best values for the chosen futures, and gives those of them in which nothing fits."""
+        if not len(chosen):
+            return chosen
+        found = self._best.solve(futures.of(chosen))
+        if (found.statuses == "time_limit").any():
+            raise OutOfTimeError
+        values[chosen] = found.values
+        return chosen[~np.isin(found.statuses, ("optimal", "unbounded"))]
+
+    def _activities(self, values: Array, block: Block) -> Array:
+        matrix, changing = self.program.matrix, self._changing
+        activities = matrix.csr @ values.T
+        changes = block.deviations[: len(changing)] * values.T[matrix.columns[changing]]
+        np.add.at(activities, matrix.rows[changing], changes)
+        return activities
 
     def bottlenecks(self) -> dict[str, int]:
         """The crisp rows and upper bounds that kept the adjustable variables from fitting, and in how many futures."""
@@ -127,8 +178,8 @@ class Recourse:
         return self._elastic.values()[: len(self.columns)] if is_solved else None
 
     @cached_property
-    def _best(self) -> HighsSeries:
-        return HighsSeries(self.program, self._changing, self._deadline)
+    def _best(self) -> VaryingSolver:
+        return VaryingSolver(self.program, self._changing, self._deadline)
 
     @cached_property
     def _any(self) -> HighsSeries:
@@ -163,12 +214,13 @@ class Recourse:
         return replace(self.program.matrix, values=values)
 
     def _least_misses(self, numbers: Numbers) -> Array:
+        """By how much each row falls short, and by how much it is over."""
         if self._solve(self._elastic, numbers) != "optimal":
-            return np.full(len(self.rows), np.nan)  # counts as a failure, of no row in particular
-        misses = self._elastic.values()[len(self.columns) :].reshape(-1, 2).sum(axis=1)
-        if (is_missed := misses > self._rounding).any():
+            return np.full((2, len(self.rows)), np.nan)  # This counts as a failure, of no row in particular.
+        misses = self._elastic.values()[len(self.columns) :].reshape(-1, 2)
+        if (misses.sum(axis=1) > self._rounding).any():
             self._blocked += np.concatenate(self._elastic.priced())[: len(self._blocked)]
-        return np.where(is_missed, misses, 0)
+        return misses.T[::-1]
 
     def _solve(self, series: HighsSeries, numbers: Numbers) -> Status:
         if (status := series.solve(numbers)) == "time_limit":

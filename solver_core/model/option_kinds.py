@@ -17,6 +17,10 @@ from solver_core.model.tolerances import CERTIFIED
 _LONGEST_WEIGHT = 40
 _MOST_PATTERNS = 1000
 _MOST_RUNGS = 20
+_MOST_PERIODS = 400
+_NUMBERED_PERIODS = re.compile(r"(?P<stem>[^\d.]*)(?P<first>\d{1,9})\.\.(?P=stem)?(?P<last>\d{1,9})")
+_LONG_MONTHS = "january february march april may june july august september october november december"
+MONTHS = tuple(name[:3] for name in _LONG_MONTHS.split()), tuple(_LONG_MONTHS.split())
 _PARTS = ("costs", "rhs", "matrix", "parameters")
 # Not one within brackets, as in ship[paris,*].
 _LIST_COMMA = re.compile(r",(?![^\[\](),]*+(?:,[^\[\](),]*+){0,20}+[\])])")
@@ -90,6 +94,36 @@ class Rungs(fields.Boolean):
         if isinstance(value, list | tuple | float):
             return self._listed.deserialize(value)
         return super()._deserialize(value, attr, data, **kwargs)
+
+
+class Periods(OneOrMore):
+    """Names or numbers in order. `1..12` stands for each number, `w01..w13` likewise, and `jan..dec` for each month."""
+
+    def _deserialize(self, value: Any, attr: str | None, data: Any, **kwargs: Any) -> list[Any]:
+        given = super()._deserialize(value, attr, data, **kwargs)
+        if any(isinstance(each, bool) or not isinstance(each, str | int) for each in given):
+            raise ValidationError('Expected names or whole numbers in order, such as ["jan", "feb"] or "1..12".')
+        periods = [name for each in given[: _MOST_PERIODS + 1] for name in _spelled_out(str(each).strip())]
+        if not 0 < len(periods) <= _MOST_PERIODS:
+            raise ValidationError(f"There must be from 1 to {_MOST_PERIODS} periods.")
+        if len({each.casefold() for each in periods}) < len(periods):
+            raise ValidationError("Each period may be named only once.")
+        return periods
+
+
+def _spelled_out(text: str) -> list[str]:
+    if ".." not in text:
+        return [text]
+    if found := _NUMBERED_PERIODS.fullmatch(text):
+        stem, first, last = found["stem"], int(found["first"]), int(found["last"])
+        numbers = range(first, min(last, first + _MOST_PERIODS) + 1)
+        if numbers:
+            return [f"{stem}{number:0{len(found['first'])}d}" for number in numbers]
+    start, _, end = text.casefold().partition("..")
+    for months in MONTHS:
+        if start in months and end in months:
+            return list((2 * months)[months.index(start) :][: (months.index(end) - months.index(start)) % 12 + 1])
+    raise ValidationError(f"{quoted(text)} is not a range of periods, such as 1..12, w1..w13 or jan..dec.")
 
 
 class RowRule(fields.Dict):

@@ -17,6 +17,7 @@ from solver_core.model.option_kinds import (
     FEW_PATTERNS,
     SHARE,
     OneOrMore,
+    Periods,
     Ranking,
     RowRule,
     Rungs,
@@ -29,6 +30,7 @@ from solver_core.model.problem import RULE_NAMES, Problem, RowLevel
 
 PIVOT_RULES = ("auto", "dantzig", "bland", "steepest_edge")
 MOST_FUTURES = 1_000_000
+USUAL_TAIL = 0.05
 
 
 def _ranking(default: str | None, description: str) -> fields.Field:
@@ -89,6 +91,23 @@ _FURTHER_OPTIONS: dict[str, fields.Field] = {
         fields.String,
         None,
         "What plans are compared by: `ranked`, the objective on paper; its `mean` over the futures; or its `cvar`.",
+    ),
+    "tail": option(
+        fields.Float,
+        None,
+        "The share of worst futures whose mean is the CVaR; 0.05 by default.",
+        validate=Range(0.001, 1, error="Must be a share from 0.001 to 1, such as 0.05, but is {input}."),
+    ),
+    "risk_aversion": option(
+        fields.Float, None, "With `cvar`: the tail's weight against the mean; 1 by default.", validate=DEGREE
+    ),
+    "periods": option(Periods, None, 'The periods in order, such as ["jan", "feb"] or "1..12".', fields.Raw()),
+    "against": option(
+        fields.Dict,
+        None,
+        "A plan to compare with on the same futures, by variable. Adjustable variables may be left out.",
+        fields.String(),
+        fields.Float(validate=Range(-1e19, 1e19)),
     ),
     "ladder": option(Rungs, None, "Also solve for a range of reliabilities: true, or a list of them."),
     **{name: option(fields.Float, None, _RULE_WORDS[name], validate=DEGREE) for name in RULE_NAMES},
@@ -151,6 +170,10 @@ class Options:
     reliability: float | None
     decide: bool | None
     measure: str | None
+    tail: float | None
+    risk_aversion: float | None
+    periods: list[str] | None
+    against: Mapping[str, float] | None
     ladder: bool | list[float] | None
     necessity: float | None
     possibility: float | None
@@ -182,6 +205,11 @@ class Options:
     def needs_planner(self) -> bool:
         """Whether the plan is chosen with the futures in mind, and not simply by the method."""
         return bool(self.reliability or self.ladder or self.measure not in (None, "ranked"))
+
+    @property
+    def tail_weight(self) -> float:
+        """How much the tail counts against the mean."""
+        return 0 if self.measure != "cvar" else 1 if self.risk_aversion is None else self.risk_aversion
 
     def to_dict(self) -> dict[str, Any]:
         further = {name: value for name in _FURTHER_OPTIONS if (value := getattr(self, name)) is not None}

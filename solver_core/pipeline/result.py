@@ -41,6 +41,10 @@ class Result:
     stress: dict[str, Any] | None = None
     reliability: dict[str, Any] | None = None
     ladder: list[dict[str, Any]] | None = None
+    gain: dict[str, Any] | None = None
+    comparison: dict[str, Any] | None = None
+    best_possible: dict[str, Any] | None = None
+    policy: dict[str, Any] | None = None
     proof: dict[str, Any] | None = None
     warnings: list[dict[str, str]]
     exact: dict[str, Any] | None = None
