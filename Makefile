@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 BIOME := npx --yes @biomejs/biome@2.6.11
 
-.PHONY: setup serve test test-tools lint pins
+.PHONY: setup serve test test-tools servers lint pins
 
 setup: .venv/installed
 
@@ -34,6 +34,15 @@ test-tools: .venv/installed
 		hypothesis linopy pandas pulp pyomo pytest
 	$(BIN)/uv pip show --python $(TOOLS) pulp | grep '^Version: [4-9]' || echo "PuLP 4 is not tested: it needs Python 3.12."
 	$(TOOLS)/bin/pytest tests/solver_core/formats/modelling
+
+# Servers that Debian lacks. Without them, their tests are skipped.
+SERVERS := .venv/servers
+CONDA := micromamba create --quiet --yes --override-channels --channel conda-forge --prefix $(CURDIR)/$(SERVERS)
+
+servers:
+	test -d $(SERVERS)/redis-8 || $(CONDA)/redis-8 'redis-server>=8.6'
+	test -d $(SERVERS)/redis-6 || $(CONDA)/redis-6 'redis-server=6.2'
+	test -d $(SERVERS)/valkey || $(CONDA)/valkey valkey-server
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -1,4 +1,4 @@
-"""Redis as a primary, a replica and three sentinels, as plain processes on loopback."""
+"""Redis as a primary, its replicas and three sentinels, as plain processes on loopback."""
 
 import tempfile
 from contextlib import suppress
@@ -35,8 +35,8 @@ def url_of(port: int) -> str:
 
 
 class Replicated:
-    def __init__(self, server: str = EMBEDDED, sentinels: int = 3) -> None:
-        self._server, self._count = server, sentinels
+    def __init__(self, server: str = EMBEDDED, sentinels: int = 3, replicas: int = 1) -> None:
+        self._server, self._count, self._replicas = server, sentinels, replicas
         self._temporary = tempfile.TemporaryDirectory(prefix="replicated-", dir="/tmp")
         self.nodes: list[Node] = []
         self.sentinels: list[Node] = []
@@ -59,8 +59,8 @@ class Replicated:
         places = ",".join(f"127.0.0.1:{each.port}" for each in self.sentinels)
         return f"redis+sentinel://:{_IN_A_URL}@{places}/fuzzyplex/1?sentinel_password={_IN_A_URL}"
 
-    def primary(self) -> Node:
-        port = self.sentinels[0].redis.sentinel_get_master_addr_by_name("fuzzyplex", return_responses=True)[1]
+    def primary(self, asked: int = 0) -> Node:
+        port = self.sentinels[asked].redis.sentinel_get_master_addr_by_name("fuzzyplex", return_responses=True)[1]
         return next(node for node in self.nodes if node.port == int(port))
 
     def replica(self) -> Node:
@@ -69,30 +69,55 @@ class Replicated:
     def fail_over(self) -> None:
         """Kills the primary, and brings it back as the replica of the one that the sentinels promote."""
         eventually(self.is_whole, 180)
-        old, new = self.primary(), self.replica()
+        old = self.primary()
         old.process.kill()
-        eventually(lambda: self.primary() is new, 180)
+        eventually(lambda: self.primary() is not old, 180)
         old.process.start()
         eventually(old.redis.ping)
-        old.redis.replicaof("127.0.0.1", new.port)  # the sentinels would do so too, but only after 8 s
-        old.redis.config_rewrite()
+        self.demote(old)
+
+    def hand_over(self) -> Node:
+        """Have the last sentinel make a planned failover. Return the old primary, which still takes writes."""
+        eventually(self.is_whole, 180)
+        old = self.primary()
+
+        def is_replaced() -> bool:
+            # It refuses while it is at work already, or has no fresh news of a replica.
+            with suppress(redis.ResponseError):
+                if self.primary(asked=-1) is old:
+                    self.sentinels[-1].redis.execute_command("SENTINEL", "FAILOVER", "fuzzyplex")
+            return self.primary() is not old
+
+        eventually(is_replaced, 180)
+        return old
+
+    def demote(self, old: Node) -> None:
+        """Make a former primary a replica, as the sentinels would after some ten seconds."""
+        if (new := self.primary()) is not old:
+            old.redis.replicaof("127.0.0.1", new.port)
+            old.redis.config_rewrite()
 
     def is_whole(self) -> bool:
-        """Every sentinel knows the others, and a replica that it could promote."""
+        """Every sentinel knows the others, and the replicas that it could promote."""
         with suppress(redis.RedisError):
             for each in self.sentinels:
                 state = each.redis.sentinel_master("fuzzyplex", return_responses=True)
                 replicas = [replica["flags"] for replica in each.redis.sentinel_slaves("fuzzyplex")]
-                if (state["flags"], state["num-other-sentinels"], replicas) != ("master", self._count - 1, ["slave"]):
+                wanted = "master", self.primary().port, self._count - 1, ["slave"] * self._replicas
+                if (state["flags"], state["port"], state["num-other-sentinels"], replicas) != wanted:
                     return False
-            return any(node.redis.info("replication").get("master_link_status") == "up" for node in self.nodes)
+            return self._linked_replicas() == self._replicas
         return False
+
+    def _linked_replicas(self) -> int:
+        return sum(node.redis.info("replication").get("master_link_status") == "up" for node in self.nodes)
 
     def _start(self, folder: Path) -> None:
         config = f'masterauth "{PASSWORD}"\nappendonly yes\nappendfsync always\nsave ""\nrepl-diskless-sync-delay 0\n'
         self.nodes.append(first := Node(folder, [self._server], config))
-        self.nodes.append(second := Node(folder, [self._server], f"{config}replicaof 127.0.0.1 {first.port}\n"))
-        eventually(lambda: second.redis.info("replication")["master_link_status"] == "up")
+        for _ in range(self._replicas):
+            self.nodes.append(Node(folder, [self._server], f"{config}replicaof 127.0.0.1 {first.port}\n"))
+        eventually(lambda: self._linked_replicas() == self._replicas)
         watch = (
             f"sentinel monitor fuzzyplex 127.0.0.1 {first.port} 2\n"
             f'sentinel auth-pass fuzzyplex "{PASSWORD}"\n'

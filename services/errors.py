@@ -37,3 +37,7 @@ class NoRoomError(UnavailableError):
 
 class DeniedError(UnavailableError):
     """Redis does not allow its user a command, a key or a channel."""
+
+
+class UnsupportedError(UnavailableError):
+    """The service cannot work with this server: it is too old, a cluster, or not to be trusted."""

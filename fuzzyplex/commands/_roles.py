@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from services.errors import DeniedError, UnavailableError
+from services.errors import DeniedError, UnavailableError, UnsupportedError
 from services.logs import configure_logs
 from services.settings import Settings
 from services.storage.health import check_rights, risks
@@ -44,7 +44,7 @@ def settings_for_a_role() -> Settings:
 
 
 def check_redis(settings: Settings) -> None:
-    """A user without the rights stops the start. A server that is away does not, since it may yet come."""
+    """An unfit server or user stops the start. A server that is away does not, since it may yet come."""
     log = logging.getLogger("fuzzyplex")
     with closing(Store(settings.redis_url, settings)) as store:
         try:
@@ -53,5 +53,5 @@ def check_redis(settings: Settings) -> None:
             for risk in risks(store):
                 log.warning("accepted jobs could be lost", extra={"cause": risk})
         except UnavailableError as error:
-            if isinstance(error, DeniedError):
+            if isinstance(error, DeniedError | UnsupportedError):
                 raise

@@ -94,7 +94,7 @@ class Submitter:
 
     def _repeat(self, request: dict[str, Any], refusal: Exception) -> Accepted:
         outcome, *answer = self._store.script("find_repeat", **request)
-        if outcome == b"same" and self._store.replicas:
+        if outcome == b"same" and self._store.may_fail_over:
             outcome, *answer = self._store.durable_script("find_repeat", **request)
         if outcome != b"same":
             raise refusal

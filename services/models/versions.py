@@ -44,7 +44,7 @@ class Models:
         name, size = version.record["name"], version.record["bytes"]
         latest = self._find(name, None)
         # With replicas the script runs even so, since they may not have the latest version yet.
-        if latest.get("digest") == version.record["digest"] and not self._store.replicas:
+        if latest.get("digest") == version.record["digest"] and not self._store.may_fail_over:
             return describe_version(latest), False
         room.check_fits(size)
         outcome, *answer = self._store.durable_script(

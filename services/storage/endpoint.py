@@ -2,7 +2,6 @@
 
 import re
 import ssl
-from dataclasses import dataclass
 from typing import Any
 from urllib.parse import quote, unquote, urlsplit
 
@@ -11,6 +10,7 @@ from redis.backoff import NoBackoff
 from redis.connection import parse_url
 from redis.retry import Retry
 
+from services.storage.sentinels import Address, Sentinels, SentinelWatch
 from solver_core import Fault, InputError
 
 _USUAL = {"socket_timeout": 15, "socket_connect_timeout": 2}
@@ -22,13 +22,6 @@ _EXPECTED = (
     "FUZZYPLEX_REDIS_URL must name a Redis server, like redis://localhost:6379/0, "
     "or its sentinels, like redis+sentinel://one:26379,two:26379/NAME/0."
 )
-
-
-@dataclass(frozen=True)
-class Sentinels:
-    addresses: list[tuple[str, int]]
-    primary: str  # the name under which they watch it
-    options: dict[str, Any]
 
 
 class Endpoint:
@@ -45,16 +38,15 @@ class Endpoint:
         except (ValueError, KeyError, redis.RedisError):
             raise InputError(Fault(_EXPECTED)) from None
 
-    def client(self) -> redis.Redis:
+    def client(self, address: Address | None = None) -> redis.Redis:
+        """Return a client for the URL's server, or for the one at an address that the sentinels gave."""
         # No retries: a script whose reply was lost may have run.
         options = {"max_connections": 10_000, **self._options, "protocol": 2, "retry": Retry(NoBackoff(), 0)}
-        if not (sentinels := self._sentinels):
-            return redis.Redis.from_pool(redis.ConnectionPool(**options))
-        if options.pop("connection_class", None):
-            options["ssl"] = True
-        return redis.Sentinel(sentinels.addresses, sentinel_kwargs=sentinels.options).master_for(
-            sentinels.primary, **options
-        )
+        place = {"host": address[0], "port": address[1]} if address else {}
+        return redis.Redis.from_pool(redis.ConnectionPool(**options | place))
+
+    def watch(self) -> SentinelWatch | None:
+        return SentinelWatch(self._sentinels, self.client) if self._sentinels else None
 
     def celery_settings(self) -> dict[str, Any]:
         """kombu takes no settings in a URL's query, and spells sockets and sentinels in its own way."""

@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from services.errors import DeniedError, NoRoomError
-from services.storage.scripting import scripts
+from services.storage.scripting import sample_call, scripts
 from services.storage.store import ENDINGS, Store
 
 _WANTED_SETTINGS = {"appendonly": "yes", "appendfsync": "always", "maxmemory-policy": "noeviction"}
@@ -33,10 +33,12 @@ def risks(store: Store) -> list[str]:
 
 
 def check_rights(store: Store) -> list[str]:
-    """Raises `DeniedError` if the user lacks what the service needs. Answers what it lacks that would only help."""
+    """Raise if the server or its user cannot do what the service needs. Return what is lacking that would only help."""
+    with suppress(DeniedError):
+        store.calls([("EXISTS", "fp:tenants", "fp:workers")])  # A cluster refuses this, as the keys lie in two slots.
     needed = {*_OTHER_COMMANDS, *(command for script in scripts().values() for command in script.commands)}
     needed |= {"WAIT"} if store.replicas else set()
-    asked = [*((command, "fp:t:", "fp:t:", "fp:t:") for command in sorted(needed)), ("EVAL", "", "0"), *_HELPFUL]
+    asked = [*map(sample_call, sorted(needed)), ("EVAL", "", "0"), *_HELPFUL]
     denied = [asked[at - 1] for at in store.script("denied", commands=asked)]
     if lacking := [words[0] for words in denied if words not in _HELPFUL]:
         raise DeniedError(f"Redis's user must be allowed {', '.join(lacking)} on the keys fp:*.")

@@ -1,8 +1,8 @@
 -- Stands before every script. The keys and records are described in docs/architecture.md.
 -- Redis does not undo a script that fails halfway, so whatever could stop one is checked here, before any change.
-for _, command in ipairs(COMMANDS) do
-  if not redis.acl_check_cmd(command, 'fp:t:', 'fp:t:', 'fp:t:') then
-    return redis.error_reply('NOPERM this user cannot run ' .. command .. ' on the keys fp:*')
+for _, words in ipairs(COMMANDS) do
+  if not redis.acl_check_cmd(unpack(words)) then
+    return redis.error_reply('NOPERM this user cannot run ' .. words[1] .. ' on the keys fp:*')
   end
 end
 local request = cjson.decode(ARGV[1])

@@ -17,6 +17,14 @@ _COMMAND = re.compile(r"(?<!\w)call\('(\w+)'")
 _DEFINITION = re.compile(r"local function (\w+)\(")
 _TEXT_OR_COMMENT = re.compile(r"'[^'\n]*'|--.*")
 _VARIABLE = re.compile(r"(?<![\w.])\w+\b(?! = )")  # It is neither a table's field nor being assigned to.
+# Since version 8.6, Redis refuses a question about a user's rights unless the command has a valid number of arguments.
+_COMMANDS_BY_ARGUMENTS = (
+    "PING TIME",
+    "DEL EXISTS GET HGETALL HLEN HVALS INCR MGET PERSIST SCAN SMEMBERS SPOP STRLEN UNLINK ZCARD ZPOPMIN",
+    "APPEND BRPOP HDEL HGET HMGET HSTRLEN LPUSH PEXPIRE RENAME SADD SET SREM WAIT ZREM ZSCORE",
+    "HINCRBY HSET HSETNX ZADD ZRANGE",
+)
+_ARGUMENTS = {name: count for count, names in enumerate(_COMMANDS_BY_ARGUMENTS) for name in names.split()}
 
 
 class Script(NamedTuple):
@@ -34,6 +42,11 @@ def scripts() -> dict[str, Script]:
     texts = _by_name((file.stem, file.read_text()) for file in files if not file.stem.startswith("_"))
     prelude = (_SERVICES / "storage" / "prelude.lua").read_text()
     return {name: assemble(text, prelude, library) for name, text in texts.items()}
+
+
+def sample_call(command: str) -> tuple[str, ...]:
+    """Return a call of the command on the service's keys, with which to ask Redis whether the user may run it."""
+    return command, *["fp:t:"] * _ARGUMENTS[command]
 
 
 def functions_in(library: str) -> Iterator[tuple[str, str]]:
@@ -56,7 +69,8 @@ def functions_in(library: str) -> Iterator[tuple[str, str]]:
 def assemble(text: str, prelude: str, library: Mapping[str, str]) -> Script:
     flags, _, body = text.partition("\n")
     body = "".join(library[name] for name in _needed_by(body, library)) + body
-    checked = ", ".join(map(repr, sorted(set(_COMMAND.findall(body)))))
+    calls = (", ".join(map(repr, sample_call(command))) for command in sorted(set(_COMMAND.findall(body))))
+    checked = ", ".join(f"{{{words}}}" for words in calls)
     source = f"{flags}\nlocal COMMANDS = {{{checked}}}\n{prelude}{body}"
     digest = hashlib.sha1(source.encode(), usedforsecurity=False).hexdigest()
     return Script(digest, source, frozenset(_COMMAND.findall(source)), "no-writes" not in flags)

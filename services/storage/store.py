@@ -1,13 +1,16 @@
 """The way to Redis. Here the driver's errors become the project's own."""
 
+import re
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 import orjson
 import redis
 
-from services.errors import DeniedError, NoRoomError, UnavailableError
+from services.errors import DeniedError, NoRoomError, UnavailableError, UnsupportedError
 from services.settings import Settings
 from services.storage.disk import Disk
 from services.storage.endpoint import Endpoint
@@ -19,7 +22,19 @@ LARGE_BYTES = 2**20  # more than this does not go through one script
 
 _MOST_SCANNED = 5000
 _AHEAD_MILLISECONDS = 120_000
+_SECONDS_BETWEEN_PINGS = 5
+_IS_TOO_OLD = "Redis is too old: Fuzzyplex needs Redis 7 or later, or Valkey."
+_NO_DATABASE = "Redis has no database with the URL's number, or runs in cluster mode, which is not supported."
+_IS_A_CLUSTER = "Redis runs in cluster mode, which Fuzzyplex does not support: it needs a single primary."
+_UNCONFIRMED = "{}, so it may or may not be kept. Repeat the request, with the same Idempotency-Key if it had one."
 _REFUSALS: dict[tuple[str, ...], tuple[type[UnavailableError], str]] = {
+    # Earlier servers take a script's first line, which holds its flags, for Lua.
+    ("unexpected symbol near '#'",): (
+        UnsupportedError,
+        "Redis is too old: Fuzzyplex needs Redis 7 or later, or Valkey.",
+    ),
+    ("in cluster mode",): (UnsupportedError, _IS_A_CLUSTER),
+    ("DB index is out of range",): (UnsupportedError, _NO_DATABASE),
     ("MISCONF",): (NoRoomError, "The store cannot write to its disk, which may be full."),
     ("NOREPLICAS",): (NoRoomError, "The store takes no writes until more of its replicas can be reached."),
     ("NOPERM", "ACL failure", "unknown command"): (DeniedError, "The store denies the service a right that it needs."),
@@ -35,33 +50,36 @@ class Page(NamedTuple):
 class Store:
     def __init__(self, url: str, settings: Settings | None = None) -> None:
         settings = settings or Settings()
-        self._redis: Any = Endpoint(url).client()
+        endpoint = Endpoint(url)
+        self._watch, self._only_server = endpoint.watch(), endpoint.client()
         self.disk, self.replicas = Disk.of(settings), settings.redis_replicas
         self._for_every_script = {"v": USUAL_FORMAT, "usual_stored_bytes": settings.tenant.stored_bytes}
         self._replica_wait_ms = max(1, int(settings.replica_wait_seconds * 1000))
 
+    @property
+    def may_fail_over(self) -> bool:
+        return bool(self.replicas or self._watch)
+
+    def primary(self) -> Any:
+        """Return the driver's client for the server that is the primary now."""
+        return self._watch.primary() if self._watch else self._only_server
+
     def call(self, *command: Any) -> Any:
         with self._own_errors():
-            return self._redis.execute_command(*command)
+            return self.primary().execute_command(*command)
 
     def calls(self, commands: Iterable[Sequence[Any]]) -> list[Any]:
         """In one round trip, on one connection."""
         with self._own_errors():
-            return self._piped(commands)
+            return _piped(self.primary(), commands)
 
     def script(self, name: str, /, *blobs: bytes | str, **request: Any) -> Any:
         """Runs atomically. A field that is None is left out of the script's `request`."""
-        return self._run(name, blobs, request, wait=False)[0]
+        return self._run(name, blobs, request, is_durable=False)
 
     def durable_script(self, name: str, /, *blobs: bytes | str, **request: Any) -> Any:
-        """Answers only once the replicas that the settings ask for have all that the script saw and did."""
-        answer, is_replicated = self._run(name, blobs, request, wait=bool(self.replicas))
-        if not is_replicated:
-            raise UnavailableError(
-                "The store's replicas did not confirm this in time, so it may or may not be kept. "
-                "Repeat the request, with the same Idempotency-Key if it had one."
-            )
-        return answer
+        """Answer only once a failover would keep all that the script saw and did, as far as the settings ask."""
+        return self._run(name, blobs, request, is_durable=True)
 
     def sent_ahead(self, tenant: str, blob: bytes, is_new_work: bool = True) -> bytes:
         """What to give one script in place of a packed blob. A large one goes to Redis now, in portions."""
@@ -117,19 +135,23 @@ class Store:
 
     def keys_like(self, pattern: str) -> list[bytes]:
         with self._own_errors():
-            return list(self._redis.scan_iter(pattern, count=1000))
+            return list(self.primary().scan_iter(pattern, count=1000))
 
     def listen(self, channel: str) -> Iterator[str | None]:
-        """None comes first, once the subscription stands."""
-        with self._own_errors(), self._redis.pubsub() as subscription:
+        """Yield a channel's messages. None comes first, once the subscription stands."""
+        with self._own_errors(), (client := self.primary()).pubsub() as subscription:
             subscription.subscribe(channel)
-            while True:
-                if not (message := subscription.get_message(timeout=5)):
-                    subscription.ping()
-                    if not (message := subscription.get_message(timeout=5)):
+            heard_at, has_pinged = time.monotonic(), False
+            while self.primary() is client:
+                if message := subscription.get_message(timeout=0.5):
+                    heard_at, has_pinged = time.monotonic(), False
+                    if message["type"] != "pong":
+                        yield message["data"].decode() if message["type"] == "message" else None
+                elif time.monotonic() > heard_at + _SECONDS_BETWEEN_PINGS:
+                    if has_pinged:
                         raise redis.TimeoutError
-                if message["type"] != "pong":
-                    yield message["data"].decode() if message["type"] == "message" else None
+                    subscription.ping()
+                    heard_at, has_pinged = time.monotonic(), True
 
     def now_ms(self) -> int:
         seconds, microseconds = self.call("TIME")
@@ -137,49 +159,49 @@ class Store:
 
     def settings(self, *names: str) -> dict[str, str]:
         with self._own_errors():
-            return self._redis.config_get(*names)
+            return self.primary().config_get(*names)
 
     def close(self) -> None:
-        self._redis.close()
+        (self._watch or self._only_server).close()
 
-    def _run(self, name: str, blobs: Sequence[bytes | str], request: dict[str, Any], wait: bool) -> tuple[Any, bool]:
+    def _run(self, name: str, blobs: Sequence[bytes | str], request: dict[str, Any], is_durable: bool) -> Any:
         script, ahead = scripts()[name], {blob.key: blob.size for blob in blobs if isinstance(blob, _Ahead)}
         text = orjson.dumps(without_nones(request | self._for_every_script | {"sent_ahead": ahead or None}))
         if self.disk and script.writes:
             self.disk.check_fits(len(text) + sum(map(len, blobs)))
-
-        def run(*how: str) -> tuple[Any, bool]:
-            if not wait:
-                return self._redis.execute_command(*how, 0, text, *blobs), True
-            mark, waiting = ("EVAL", scripts()["mark"].source, 0, "{}"), ("WAIT", self.replicas, self._replica_wait_ms)
-            answer, _, confirmed = self._piped([(*how, 0, text, *blobs), mark, waiting])
-            if confirmed < self.replicas:
-                self._reconnect()  # this may be a former primary that does not know it yet
-            return answer, confirmed >= self.replicas
-
         with self._own_errors():
+            client = self.primary()
+            send = partial(self._replicated, client) if is_durable and self.replicas else client.execute_command
             try:
-                return run("EVALSHA", script.digest)
+                answer = send("EVALSHA", script.digest, 0, text, *blobs)
             except redis.exceptions.NoScriptError:
-                return run("EVAL", script.source)
+                answer = send("EVAL", script.source, 0, text, *blobs)
             finally:
                 if ahead:  # which a script that refused has left
                     with suppress(redis.RedisError):
-                        self._redis.unlink(*ahead)
+                        client.unlink(*ahead)
+        if self._watch and (is_durable or script.writes):
+            if not self._watch.is_primary(client, ask_now=is_durable):
+                raise UnavailableError(_UNCONFIRMED.format("The store changed its primary during this"))
+            if is_durable and self.replicas and not self._watch.has_answers():
+                raise UnavailableError(_UNCONFIRMED.format("None of the store's sentinels confirmed this"))
+        return answer
 
-    def _piped(self, commands: Iterable[Sequence[Any]]) -> list[Any]:
-        with self._redis.pipeline(transaction=False) as pipeline:
-            for command in commands:
-                pipeline.execute_command(*command)
-            # Raised by redis-py, an error would quote the command, and with it users' text.
-            replies = pipeline.execute(raise_on_error=False)
-        if error := next((reply for reply in replies if isinstance(reply, Exception)), None):
-            raise error
-        return replies
+    def _replicated(self, client: Any, *command: Any) -> Any:
+        # A planned failover may promote any sound replica, so each gets its time, though fewer are enough.
+        awaited = max(self.replicas, self._watch.promotable_replicas if self._watch else 0)
+        mark = "EVAL", scripts()["mark"].source, 0, "{}"
+        answer, _, confirmed = _piped(client, [command, mark, ("WAIT", awaited, self._replica_wait_ms)])
+        if confirmed < self.replicas:
+            self._reconnect()  # This may be a former primary that does not know it yet.
+            raise UnavailableError(_UNCONFIRMED.format("The store's replicas did not confirm this in time"))
+        return answer
 
     def _reconnect(self) -> None:
-        """The next connections look the primary up again, by its host's name or from the sentinels."""
-        self._redis.connection_pool.disconnect(inuse_connections=False)
+        """Drop the idle connections, so that the next ones look the primary's host up again."""
+        client = self._watch.last_client if self._watch else self._only_server
+        if client:
+            client.connection_pool.disconnect(inuse_connections=False)
 
     @contextmanager
     def _own_errors(self) -> Iterator[None]:
@@ -195,7 +217,16 @@ class Store:
         except (redis.ReadOnlyError, redis.exceptions.MasterDownError) as error:
             self._reconnect()
             raise UnavailableError("The store is changing its primary.") from error
+        except (
+            redis.exceptions.ClusterError,
+            redis.exceptions.AskError,
+            redis.exceptions.ClusterCrossSlotError,
+        ) as error:
+            raise UnsupportedError(_IS_A_CLUSTER) from error
         except (redis.ConnectionError, redis.TimeoutError, redis.InvalidResponse) as error:
+            if found := re.search(r"certificate verify failed: (.*?)\.? \(_ssl", str(error)):
+                advice = "Check the host's name, and give its authority as ssl_ca_certs in FUZZYPLEX_REDIS_URL."
+                raise UnsupportedError(f"Redis's TLS certificate is not trusted: {found[1]}. {advice}") from error
             if isinstance(error, redis.TimeoutError):
                 self._reconnect()  # or each idle connection would wait as long
             if self.disk:
@@ -206,6 +237,17 @@ class Store:
                 if any(word in str(error) for word in words):
                     raise kind(detail) from error
             raise
+
+
+def _piped(client: Any, commands: Iterable[Sequence[Any]]) -> list[Any]:
+    with client.pipeline(transaction=False) as pipeline:
+        for command in commands:
+            pipeline.execute_command(*command)
+        # Raised by redis-py, an error would quote the command, and with it users' text.
+        replies = pipeline.execute(raise_on_error=False)
+    if error := next((reply for reply in replies if isinstance(reply, Exception)), None):
+        raise error
+    return replies
 
 
 class _Ahead(bytes):
