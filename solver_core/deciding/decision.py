@@ -86,7 +86,10 @@ class Decision:
         is_broken = any(each.code == BREAKS_LIMITS for each in solved.warnings)
         stress = self._judge.stress(plan, self._tolerance_spent(reading), is_broken)
         if len(equalities := np.flatnonzero(unmeetable_equalities(self._model, plan))):
-            self._warnings.append(risk_warnings.fuzzy_equalities(self._problem, equalities))
+            self._warnings.append(risk_warnings.fuzzy_equalities(self._problem, self._model.adjustable, equalities))
+        self._warnings += risk_warnings.about_the_model(
+            self._model, self._target, self._setup.options.needs_planner and is_searched
+        )
         self._warnings += outcome.warnings
         if stress and self._model.adjustable.any():
             self._warnings += risk_warnings.better_on_paper(reading.objectives, stress)

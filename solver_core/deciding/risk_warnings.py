@@ -1,13 +1,14 @@
 """Warnings that a plan is likely to fail, and what to do about it."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from solver_core.deciding.followers import patterns_to_adjust, pinned_columns
 from solver_core.deciding.question import USUAL_RELIABILITY
 from solver_core.futures.figures import Stress
+from solver_core.futures.random_model import RandomModel
 from solver_core.judging.risk import row_risks
 from solver_core.model.arrays import Array, numbers
 from solver_core.model.errors import Notice, listed, some_names
@@ -19,9 +20,10 @@ from solver_core.solving.named_arrays import NamedRows
 from solver_core.solving.preparation import Setup
 from solver_core.solving.readings import Reading
 
-_MOST_PATTERNS = _MOST_CHANGES = 6
+_MOST_PATTERNS, _MOST_CHANGES = 20, 6
+# Observations are few if a plan that just meets its target fails on fewer lines than this.
+_FEWEST_FAILING_LINES = 25
 _FELT_LOSS = 0.03
-_STEM = re.compile(r"[^\W\d_]+[_\[(]?")
 
 
 def plan_at_risk(
@@ -33,6 +35,8 @@ def plan_at_risk(
     if setup.options.adjustable and stress and stress.holds >= USUAL_RELIABILITY:
         return  # a necessity takes every variable as fixed
     exposed = fuzzy_rows(problem) if setup.rules is None else fuzzy_rows(problem) & ~setup.rules.asked
+    if setup.options.adjustable and stress:
+        exposed &= np.isin(problem.constraints, [each.name for each in stress.rows if each.fails])
     if not exposed.any():
         return
     if problem.tolerances[exposed].any():
@@ -49,15 +53,8 @@ def plan_at_risk(
         )
 
 
-def fuzzy_equalities(problem: Problem, rows: Array) -> Notice:
-    # Beside integers, which are mostly what is fixed beforehand, all the rest tends to follow.
-    in_rows = np.isin(np.arange(len(problem.variables)), problem.entry_columns[np.isin(problem.entry_rows, rows)])
-    followers = np.flatnonzero((in_rows | problem.integer.any()) & ~problem.integer)
-    stems = (
-        found[0] + "*" if (found := _STEM.match(name)) and found[0] != name else name
-        for name in (problem.variables[at] for at in followers.tolist())
-    )
-    patterns = list(dict.fromkeys(stems))
+def fuzzy_equalities(problem: Problem, adjustable: Array, rows: Array) -> Notice:
+    patterns = patterns_to_adjust(problem, adjustable, rows)
     example = f", such as {listed(patterns, _MOST_PATTERNS)}" if patterns else ""
     return Notice(
         "fuzzy_equality",
@@ -65,6 +62,41 @@ def fuzzy_equalities(problem: Problem, rows: Array) -> Notice:
         f"Name the variables that are decided once the numbers are known in the option adjustable{example}. Or write "
         "such a row as an inequality, or give it a tolerance.",
     )
+
+
+def about_the_model(model: RandomModel, target: float | None, was_chosen: bool) -> Iterator[Notice]:
+    """Warns where the futures, or the plan's way of following them, are not what the user may think."""
+    problem, lines = model.problem, model.inputs.lines
+    if len((pinned := pinned_columns(model)).columns):
+        patterns = patterns_to_adjust(problem, model.adjustable, pinned.rows)
+        advice = f" Name {listed(patterns, _MOST_PATTERNS)} in the option adjustable too." if patterns else ""
+        yield Notice(
+            "adjustable_is_pinned",
+            f"Although adjustable, {some_names(problem.variables, pinned.columns)} cannot follow the numbers, since "
+            f"all else in {some_names(problem.constraints, pinned.rows)} is fixed beforehand. The plan may be far "
+            f"worse than it need be.{advice}",
+        )
+    risk = 1 - (target if target and target < 1 else USUAL_RELIABILITY)
+    if lines is not None and lines.effective_count * min(risk, 1 - USUAL_RELIABILITY) < _FEWEST_FAILING_LINES - 1e-9:
+        worth = round(lines.effective_count)
+        count = f"{len(lines):,} lines" + (f", which count as {worth:,} by their weights" if worth < len(lines) else "")
+        hope = (
+            "It is also hopeful, since the plan was chosen on those same lines."
+            if was_chosen
+            else "It is also hopeful if the plan was made with those lines in mind."
+        )
+        yield Notice(
+            "few_observations",
+            f"The observations have only {count}, so the share of futures in which the plan holds is rough. {hope} "
+            "Go by the low end of its interval, or add more lines.",
+        )
+    if len(untied := model.inputs.untied):
+        yield Notice(
+            "ignored_input",
+            f"The option together names numbers, {len(untied):,} in all, that are observed or are formulas of several "
+            "parameters, and it cannot tie those. Observed columns move as their lines do. For formulas, tie the "
+            'parameters themselves, with "on": "parameters".',
+        )
 
 
 def held_at_zero(problem: Problem, columns: Array) -> Notice:

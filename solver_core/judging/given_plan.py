@@ -6,6 +6,9 @@ from decimal import Decimal
 import numpy as np
 
 from solver_core.crisp.run import Run
+from solver_core.engines.elastic import with_misses
+from solver_core.engines.highs_series import HighsSeries, Numbers
+from solver_core.engines.interface import LinearProgram
 from solver_core.model.arrays import Array
 from solver_core.model.errors import Fault, InputError, pointer_to, quoted, some_names, suggestion
 from solver_core.model.fuzziness import fuzzy_rows
@@ -38,8 +41,8 @@ def given_plan(problem: Problem, options: Options) -> Array:
 
 def broken_limits(problem: Problem, options: Options, ranked: Region, plan: Array) -> list[str]:
     """In words: the bounds, and the rows with no fuzzy number or adjustable variable, that the plan does not keep."""
-    lower, upper, sizes = problem.lower.astype(float), problem.upper.astype(float), np.abs(plan)
-    rounding = np.maximum(CERTIFIED * sizes + NOISE * sizes.max(), _last_digits(plan) * ~problem.integer)
+    lower, upper = problem.lower.astype(float), problem.upper.astype(float)
+    rounding = _rounding(problem, plan)
     outside = (plan < lower - rounding) | (plan > upper + rounding)
     broken = problem.integer & (np.abs(plan - plan.round()) > CERTIFIED)
 
@@ -57,13 +60,49 @@ def broken_limits(problem: Problem, options: Options, ranked: Region, plan: Arra
     return [words.format(some_names(names, np.flatnonzero(marks))) for words, names, marks in kinds if marks.any()]
 
 
+def limits_out_of_reach(problem: Problem, options: Options, ranked: Region, plan: Array, deadline: float) -> list[str]:
+    """In words: the rows with no uncertain number that no values of the adjustable variables can keep."""
+    adjustable, matrix = (
+        adjustable_columns(problem, options),
+        replace(ranked.matrix, values=ranked.matrix.values.astype(float)),
+    )
+    is_certain = ~fuzzy_rows(problem, adjustable | (plan != 0))
+    rows = np.flatnonzero(is_certain & (matrix.magnitudes.dot(adjustable.astype(float)) > 0))
+    if not len(rows):
+        return []
+    fixed, columns = matrix.dot(plan * ~adjustable)[rows], np.flatnonzero(adjustable)
+    rounding = matrix.magnitudes.dot(_rounding(problem, plan))[rows]
+    give, own = problem.tolerance_points[rows, 3].astype(float) + rounding, matrix.select(rows, columns)
+    lower, upper = (
+        ranked.row_lower[rows].astype(float) - fixed - give,
+        ranked.row_upper[rows].astype(float) - fixed + give,
+    )
+    bounds = problem.lower[columns].astype(float), problem.upper[columns].astype(float)
+    program = LinearProgram(own, np.zeros(len(columns)), *bounds, lower, upper, problem.integer[columns])
+    series = HighsSeries(with_misses(program, 1 / own.largest_in_row), np.zeros(0, dtype=int), deadline)
+    if series.solve(Numbers(lower, upper, np.zeros(0))) != "optimal":
+        return []
+    misses = series.values()[len(columns) :].reshape(-1, 2).sum(axis=1)
+    if not (missed := misses > rounding).any():
+        return []
+    names = some_names(problem.constraints, rows[missed])
+    return [f"{names} (by up to {(misses + rounding)[missed].max():.3g}), whatever the adjustable variables do"]
+
+
+def _rounding(problem: Problem, plan: Array) -> Array:
+    sizes = np.abs(plan)
+    return np.maximum(CERTIFIED * sizes + NOISE * sizes.max(), _last_digits(plan) * ~problem.integer)
+
+
 def _last_digits(plan: Array) -> Array:
     """How far each value may be from the one that it was rounded from, if it has four digits or more."""
     halves = [10.0 ** int(Decimal(repr(value)).normalize().as_tuple().exponent) / 2 for value in plan.tolist()]
     return np.minimum(np.minimum(halves, 0.5), _ROUNDED * np.abs(plan))
 
 
-def warn_of_broken_limits(run: Run, plan: Array) -> None:
-    if faults := broken_limits(run.problem, run.options, run.formulation.ranked_region, plan.astype(float)):
+def warn_of_broken_limits(run: Run, plan: Array, fits: bool) -> None:
+    """`fits` says whether the plan's adjustable variables are known to keep their rows."""
+    given = run.problem, run.options, run.formulation.ranked_region, plan.astype(float)
+    if faults := broken_limits(*given) + ([] if fits else limits_out_of_reach(*given, run.deadline)):
         message = f"The plan breaks {' and '.join(faults)}. Nothing there is uncertain, so it holds in no future."
         run.warn(BREAKS_LIMITS, message)

@@ -33,13 +33,14 @@ def _solve(run: Run) -> Answer:
     region = fixed.select(np.unique(ranked.matrix.rows[adjustable[ranked.matrix.columns]]), np.arange(len(plan)))
     goal = weighted_sum("adjustment", 1, run.criteria, list(run.array(objective_weights(run.problem)))).ranked()
     try:
-        solution = run.optimise(region, goal)
+        solution, fits = run.optimise(region, goal), True
     except NoOptimumError as stop:
         if stop.status != "infeasible":
             raise
         # The plan may still hold in kinder futures, so it is judged with the values that come nearest.
         solution = refine(run, run.optimise(*_with_misses(run, region, plan)), goal)
-    warn_of_broken_limits(run, solution.x[: len(plan)])
+        fits = False
+    warn_of_broken_limits(run, solution.x[: len(plan)], fits)
     return Answer(solution, pareto_optimal=None, is_optimised=False)
 
 

@@ -190,3 +190,11 @@ def with_integers(document):
     for variable in list(document["variables"].values())[::2]:
         variable["integer"] = True
     return document
+
+
+def lp_file(text):
+    """An LP file from "max: terms" and rows, after any lines of parameters. Semicolons part lines too."""
+    lines = [line.strip() for line in text.replace(";", "\n").splitlines() if line.strip()]
+    at = next(at for at, line in enumerate(lines) if line.startswith(("max:", "min:")))
+    sense = "Maximize" if lines[at].startswith("max") else "Minimize"
+    return "\n".join([*lines[:at], sense, f"z: {lines[at][4:]}", "Subject To", *lines[at + 1 :], "End"]).encode()

@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 import fuzzyplex
-from tests.solver_core.models import codes, model
+from tests.solver_core.models import codes, lp_file, model
 
 STOCK = model(
     [("min", {"make": 4, "ship": 1})],
@@ -30,6 +30,26 @@ def test_a_plan_that_breaks_a_crisp_limit_never_holds(plan, words):
         "plan_breaks_limits",
         True,
     )
+
+
+@pytest.mark.parametrize(("make", "warned"), [(110, []), (120, ["plan_breaks_limits"])])
+def test_a_limit_that_no_adjustment_can_keep_is_named(make, warned):
+    text = """max: 9 sell - 4 make - 6 overtime
+    hours: make - overtime <= 100; stock: sell <= make; demand: sell + lost = (80, 120, 150); most: overtime <= 10"""
+    result = fuzzyplex.solve(
+        lp_file(text), "evaluate", plan={"make": make}, adjustable="sell,lost,overtime", futures=50
+    )
+    assert ([code for code in codes(result) if code != "better_on_paper"], result.stress["holds"]) == (
+        warned,
+        not warned,
+    )
+    assert not warned or "(by up to 10), whatever the adjustable" in result.warnings[0]["message"]
+
+
+def test_a_miss_of_an_uncertain_row_is_no_broken_limit_in_any_units():
+    text = "min: make; scale: grams - 1e6 ship = 0; stock: ship <= make; demand: grams >= (8e7, 12e7, 15e7)"
+    result = fuzzyplex.solve(lp_file(text), "evaluate", plan={"make": 100}, adjustable="ship,grams", futures=500)
+    assert ("plan_breaks_limits" in codes(result), result.stress["holds"]) == (False, approx(1 / 7, abs=0.04))
 
 
 @pytest.mark.parametrize(("make", "status"), [(135, "optimal"), (110, "target_missed")])
