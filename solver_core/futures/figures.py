@@ -1,6 +1,6 @@
 """What a stress test finds. These classes give a result's field `stress` its shape, and the API its description."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated
 
 
@@ -39,6 +39,14 @@ class Bottleneck:
 
 
 @dataclass(frozen=True)
+class Driver:
+    name: str
+    share: Annotated[float, "The share of the outcome's variance that this input explains on its own."]
+    low: Annotated[float | None, "The outcome's mean where the input is in its lowest tenth."]
+    high: Annotated[float | None, "The outcome's mean where the input is in its highest tenth."]
+
+
+@dataclass(frozen=True)
 class Stress:
     futures: int
     seed: int
@@ -51,3 +59,9 @@ class Stress:
     adjustable: list[str]
     assumption: str
     tail: Annotated[float | None, "The share of worst futures that each `cvar` is the mean of."] = None
+    drivers: Annotated[list[Driver], "The inputs that matter most to the first objective, largest first."] = field(
+        default_factory=list
+    )
+    failure_drivers: Annotated[list[Driver], "The same for whether the plan holds, which counts as 1 or 0."] = field(
+        default_factory=list
+    )

@@ -45,6 +45,7 @@ class RandomModel:
         self.together, groups = options.together or [], groups_by_name(problem, options)
         cells, height = uncertain_cells(problem, groups), len(problem.constraints)
         self.kinds, self.owners, self.columns, self.signs = cells.kinds, cells.owners, cells.columns, cells.signs
+        self.is_reversed = cells.is_reversed  # whether the problem holds the negative of what was written
         correlations = [each.get("correlation", 1) for each in self.together]
         self.inputs = Inputs(cells, problem.parameters, groups["parameters"], correlations)
         self.source_count = self.inputs.sources.count

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver_core.futures.drivers import Drivers
 from solver_core.futures.figures import Bottleneck, ObjectiveStress, RowStress, Stress, StretchedRow
 from solver_core.futures.outcomes import outcomes
 from solver_core.futures.random_model import RandomModel
@@ -97,6 +98,7 @@ def stress_test(
     soft, is_crisp = np.flatnonzero(model.tolerances[rows]), ~model.fuzzy_rows[rows]
     tally, zero = _Tally(len(rows), len(model.costs)), ROUNDING * (np.abs(model.costs) @ np.abs(plan))
     blocks = outcomes(model, plan, rows, futures, is_later=adjuster.is_later if adjuster else None)
+    drivers = Drivers(model, plan, adjuster is not None)
     with suppress(OutOfTimeError):
         for block in (part for each in blocks for part in each.portions(adjuster.portion)) if adjuster else blocks:
             excess, values = block.excess, block.values
@@ -111,13 +113,16 @@ def stress_test(
                 misses[adjuster.places] = adjusted.misses
             holds = ~misses.any(axis=0) & (not is_broken)
             tally.add(np.nan_to_num(misses) if adjuster else misses, holds, values, zero)
+            drivers.add(block.shares, values[0], holds)
             if len(soft):
                 tally.add_stretches(soft, np.where(overruns[soft] > rounding[soft], overruns[soft], 0))
             if not goes_on(tally.futures) or time.monotonic() > deadline:
                 break
     if not tally.futures:
         return None
-    return Trial(_described(model, rows, tally, adjuster.bottlenecks() if adjuster else {}), tally.overall.first.copy())
+    stress = _described(model, rows, tally, adjuster.bottlenecks() if adjuster else {})
+    stress = replace(stress, drivers=drivers.of_objective(zero[0]), failure_drivers=drivers.of_holding())
+    return Trial(stress, tally.overall.first.copy())
 
 
 def _described(model: RandomModel, rows: Array, tally: _Tally, bottlenecks: dict[str, int]) -> Stress:
@@ -143,9 +148,16 @@ def _described(model: RandomModel, rows: Array, tally: _Tally, bottlenecks: dict
         ],
         bottlenecks=[Bottleneck(name, count / tally.futures) for name, count in bottlenecks.items()],
         adjustable=[problem.variables[column] for column in np.flatnonzero(model.adjustable).tolist()],
-        assumption=ASSUMPTION,
+        assumption=_assumption(model),
         tail=model.tail,
     )
+
+
+def _assumption(model: RandomModel) -> str:
+    if (lines := model.inputs.lines) is None:
+        return ASSUMPTION
+    observed = f"Each future takes one of the {len(lines):,} lines of observations, as if the past were a fair guide."
+    return observed if model.inputs.are_lines else f"{observed} {ASSUMPTION}"
 
 
 def _spread(objective: Objective, at: int, tally: _Tally, tail: float) -> ObjectiveStress:

@@ -71,7 +71,7 @@ def limits_out_of_reach(problem: Problem, options: Options, ranked: Region, plan
     if not len(rows):
         return []
     fixed, columns = matrix.dot(plan * ~adjustable)[rows], np.flatnonzero(adjustable)
-    rounding = matrix.magnitudes.dot(_rounding(problem, plan))[rows]
+    rounding = matrix.magnitudes.dot(np.where(adjustable, CERTIFIED * np.abs(plan), _rounding(problem, plan)))[rows]
     give, own = problem.tolerance_points[rows, 3].astype(float) + rounding, matrix.select(rows, columns)
     lower, upper = (
         ranked.row_lower[rows].astype(float) - fixed - give,

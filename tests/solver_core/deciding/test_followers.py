@@ -44,7 +44,7 @@ def test_the_hint_leads_to_a_sound_model(text, patterns):
 
 def test_an_adjustable_variable_that_fixed_ones_pin_is_warned_of():
     message = warned(
-        fuzzyplex.solve(lp_file(LOST_SALES), futures=50, adjustable="sell_*,lost_*"), "adjustable_is_pinned"
+        fuzzyplex.solve(lp_file(LOST_SALES), futures=50, adjustable=["sell_*", "lost_*"]), "adjustable_is_pinned"
     )
     assert ("'sell_1'" in message, "'balance_1'" in message) == (True, True)
     assert patterns_in(message.split("Name")[1]) == {"stock_*"}
@@ -52,4 +52,4 @@ def test_an_adjustable_variable_that_fixed_ones_pin_is_warned_of():
 
 def test_a_total_of_fixed_variables_may_be_called_adjustable():
     text = "min: total; sum: total = 2 a + b; stock: ship <= a + b; demand: ship >= (1, 2, 3)"
-    assert not warned(fuzzyplex.solve(lp_file(text), futures=50, adjustable="total,ship"), "adjustable_is_pinned")
+    assert not warned(fuzzyplex.solve(lp_file(text), futures=50, adjustable=["total", "ship"]), "adjustable_is_pinned")

@@ -37,7 +37,7 @@ def test_a_limit_that_no_adjustment_can_keep_is_named(make, warned):
     text = """max: 9 sell - 4 make - 6 overtime
     hours: make - overtime <= 100; stock: sell <= make; demand: sell + lost = (80, 120, 150); most: overtime <= 10"""
     result = fuzzyplex.solve(
-        lp_file(text), "evaluate", plan={"make": make}, adjustable="sell,lost,overtime", futures=50
+        lp_file(text), "evaluate", plan={"make": make}, adjustable=["sell", "lost", "overtime"], futures=50
     )
     assert ([code for code in codes(result) if code != "better_on_paper"], result.stress["holds"]) == (
         warned,
@@ -48,7 +48,7 @@ def test_a_limit_that_no_adjustment_can_keep_is_named(make, warned):
 
 def test_a_miss_of_an_uncertain_row_is_no_broken_limit_in_any_units():
     text = "min: make; scale: grams - 1e6 ship = 0; stock: ship <= make; demand: grams >= (8e7, 12e7, 15e7)"
-    result = fuzzyplex.solve(lp_file(text), "evaluate", plan={"make": 100}, adjustable="ship,grams", futures=500)
+    result = fuzzyplex.solve(lp_file(text), "evaluate", plan={"make": 100}, adjustable=["ship", "grams"], futures=500)
     assert ("plan_breaks_limits" in codes(result), result.stress["holds"]) == (False, approx(1 / 7, abs=0.04))
 
 
