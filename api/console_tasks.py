@@ -22,7 +22,7 @@ from solver_core.formats import (
     read_plan,
     read_problem,
     scenarios_in,
-    to_document,
+    sided_document,
     write_estimates,
     write_grid,
     write_lp,
@@ -52,7 +52,7 @@ def reading(context: TaskContext, tenant: Tenant, body: bytes, overrides: Overri
         {
             "holds": "model",
             "size": size,
-            "document": to_document(problem.as_written()) if numbers <= _MOST_EDITED_NUMBERS else None,
+            "document": sided_document(problem.as_written()) if numbers <= _MOST_EDITED_NUMBERS else None,
             "scenarios": scenarios_in(content if isinstance(content, dict) else as_document(data), context.limits),
             "warnings": [asdict(warning) for warning in problem.warnings],
         }

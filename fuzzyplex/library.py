@@ -1,6 +1,6 @@
 """Loading and solving in this process."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from io import IOBase
 from os import PathLike
@@ -26,17 +26,20 @@ def load(
     *,
     data: Estimates | None = None,
     scenario: str | None = None,
+    observations: Estimates | None = None,
     uncertainty: Rules | None = None,
     keep_spreads: bool | None = None,
 ) -> Problem:
     """Read a problem from a path, a file or its content, a document, or a PuLP, Pyomo, linopy or highspy model.
 
-    `data` holds estimates that replace its numbers, and `scenario` picks among their scenarios. Then `uncertainty`
-    rules make crisp numbers fuzzy. A `Problem` gives a changed copy. Bad input raises `InputError`.
+    `data` holds estimates that replace its numbers, and `scenario` picks among their scenarios. `observations` is a
+    table of past cases. Then `uncertainty` rules make crisp numbers fuzzy. A `Problem` gives a changed copy. Bad input
+    raises `InputError`.
     """
     given = {
         "data": None if data is None else _estimates(data),
         "scenario": scenario,
+        "observations": None if observations is None else _estimates(observations, formats.as_observations),
         "options": None if keep_spreads is None else {"keep_spreads": keep_spreads},
     }
     changes = {name: value for name, value in given.items() if value is not None}
@@ -59,11 +62,12 @@ def solve(
     *,
     data: Estimates | None = None,
     scenario: str | None = None,
+    observations: Estimates | None = None,
     uncertainty: Rules | None = None,
     **options: Any,
 ) -> Result:
     """Solve whatever `load` takes. `method` and `options` win over the problem's own."""
-    loaded = load(problem, data=data, scenario=scenario, uncertainty=uncertainty)
+    loaded = load(problem, data=data, scenario=scenario, observations=observations, uncertainty=uncertainty)
     asked = replace(loaded, method=method or loaded.method, options={**loaded.options, **options})
     if options.get("decide") is True:
         asked = solver_core.as_decision(asked, insisted=[*options, *(["method"] if method else [])])
@@ -79,12 +83,13 @@ def decide(problem: Source, method: str | None = None, **arguments: Any) -> Resu
     return solve(problem, method, **arguments)
 
 
-def _estimates(data: Estimates) -> Any:
+def _estimates(data: Estimates, as_field: Callable[..., Any] | None = None) -> Any:
+    as_field = as_field or formats.as_data
     if isinstance(data, IOBase):
-        return formats.as_data(data.read())
+        return as_field(data.read())
     if is_path(data):
-        return formats.as_data(Path(data).read_bytes(), Path(data).name)
-    return formats.as_data(data)
+        return as_field(Path(data).read_bytes(), Path(data).name)
+    return as_field(data)
 
 
 def _widened(problem: Problem, rules: Mapping[str, Rules]) -> Problem:

@@ -24,6 +24,12 @@ _FLAGS = [
     ),
     click.option("--scenario", metavar="NAME", help="The one to solve, of estimates that have a scenario column."),
     click.option(
+        "--observations",
+        metavar="FILE",
+        type=click.File("rb"),
+        help="A table of past cases, with a column for each parameter or right-hand side. Its lines are the futures.",
+    ),
+    click.option(
         "--uncertain",
         metavar="PART[:GLOB]=SHARE",
         multiple=True,
@@ -58,6 +64,7 @@ def model_flags(command: Callable[..., None]) -> Callable[..., None]:
             "notation": given.pop("notation"),
             "data": [_estimates_in(file) for file in given.pop("data")],
             "scenario": given.pop("scenario"),
+            "observations": (cases := given.pop("observations")) and _estimates_in(cases),
             "uncertainty": [formats.parse_shorthand(rule) for rule in given.pop("uncertain")],
             "options": dict(map(_assignment, given.pop("option"))) | options,
         }
@@ -113,7 +120,7 @@ def ending_of(path: str) -> str:
 def refuse_to_replace_input(path: str | None) -> None:
     """A planner's workbook holds formulas and notes that nothing written here would bring back."""
     given = click.get_current_context().params
-    streams = (given.get("file"), given.get("plan"), *given.get("data", ()))
+    streams = (given.get("file"), given.get("plan"), given.get("observations"), *given.get("data", ()))
     inputs = [*given.get("paths", ()), *(Path(str(getattr(each, "name", "-"))) for each in streams)]
     if path and Path(path).exists() and any(each.exists() and each.samefile(path) for each in inputs):
         raise click.UsageError(f"{path!r} is one of the inputs, and would be lost. Choose another name.")

@@ -42,6 +42,6 @@ def convert(
         content = text.encode()
     else:
         content, notices = (formats.write_lp if kind == "lp" else formats.write_json)(problem).encode(), []
-    for notice in [*problem.warnings, *notices]:
+    for notice in [*problem.warnings, *notices, *formats.lost_in(kind, problem)]:
         click.echo(f"Warning ({notice.code}): {notice.message}", err=True)
     save(output, content)

@@ -22,9 +22,7 @@ class Rung:
     means: Annotated[list[float | None] | None, "Of each objective, over the futures in which the plan holds."]
     plan: dict[str, float] | None
     overall_means: Annotated[list[float | None] | None, "Of each objective, over all futures."] = None
-    cvars: Annotated[list[float | None] | None, "Of each objective: the mean of its worst futures."] = (
-        None
-    )
+    cvars: Annotated[list[float | None] | None, "Of each objective: the mean of its worst futures."] = None
     risk_aversion: Annotated[float | None, "The tail's weight against the mean, where the rungs differ in that."] = None
 
 

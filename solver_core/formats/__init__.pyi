@@ -6,6 +6,7 @@ from .common.text import decode as decode
 from .common.text import decompressed as decompressed
 from .common.text import is_workbook as is_workbook
 from .data import as_data as as_data
+from .data import as_observations as as_observations
 from .json.fields import Checked as Checked
 from .json.fields import Name as Name
 from .json.fields import StrictSchema as StrictSchema
@@ -13,10 +14,12 @@ from .json.fields import load as load
 from .json.json_text import dump_json as dump_json
 from .json.json_text import parse_json as parse_json
 from .json.json_text import safe_pointer as safe_pointer
+from .json.json_writer import sided_document as sided_document
 from .json.json_writer import to_document as to_document
 from .json.json_writer import write_json as write_json
 from .json.problem_schema import ProblemSchema as ProblemSchema
 from .json.uncertainty import parse_shorthand as parse_shorthand
+from .losses import lost_in as lost_in
 from .lp.lp_writer import write_lp as write_lp
 from .modelling.from_arrays import from_arrays as from_arrays
 from .modelling.tools import apply_plan as apply_plan

@@ -3,18 +3,24 @@
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import zip_longest
 from typing import Any
 
+import numpy as np
+
+from solver_core.formats.common.draft_parameters import Stated
 from solver_core.formats.common.numerals import Numerals
 from solver_core.formats.common.refusal import MOST_FAULTS, Refusal
-from solver_core.formats.json.fields import load
+from solver_core.formats.json.fields import load_at
 from solver_core.formats.json.json_text import safe_pointer
 from solver_core.formats.json.problem_schema import DataFileSchema, as_file, content_of, is_file
 from solver_core.formats.json.uncertainty import apply_rules
 from solver_core.formats.places import Places, looks_of
 from solver_core.formats.replacing import Replacements, keeps_spreads, respreading
-from solver_core.formats.tables.estimates import Estimate, InList, estimate_of, estimates_in
+from solver_core.formats.tables.estimates import Estimate, InList, Key, estimate_of, estimates_in
 from solver_core.formats.tables.headings import ESTIMATE_HEADINGS, plain_heading
+from solver_core.formats.tables.observations import Cases
 from solver_core.formats.tables.table import Table, find_tables, no_table, read_sheets
 from solver_core.model.errors import Fault, InputError, Notice, listed, quoted, suggestion
 from solver_core.model.limits import Limits
@@ -23,13 +29,15 @@ from solver_core.model.problem import Problem
 _FILE = DataFileSchema()
 _MOST_FILES = 20
 _DEEPEST_LIST = 4
-_NO_ESTIMATES = "No estimates were found: their header has the columns row, variable, low, likely and high."
+_NO_ESTIMATES = (
+    "No estimates were found: their header has the columns row and variable, or parameter, and low, likely and high."
+)
 
 
 def as_data(source: Any, name: str | None = None) -> Any:
     """A file's bytes, pasted text, entries or a DataFrame, as a value for `data`. `name` is for messages."""
     if hasattr(source, "to_csv") and hasattr(source, "columns"):
-        has_rows = any(ESTIMATE_HEADINGS.get(plain_heading(column)) == "row" for column in source.columns)
+        has_rows = any(ESTIMATE_HEADINGS.get(plain_heading(each)) in ("row", "parameter") for each in source.columns)
         labels = [label or "row" for label in source.index.names]
         is_named = not has_rows or (any(source.index.names) and "row" not in labels)
         source, name = source.to_csv(index=is_named, index_label=labels), name or "DataFrame"
@@ -41,13 +49,22 @@ def as_data(source: Any, name: str | None = None) -> Any:
     return source if isinstance(source, Mapping) or not isinstance(source, Iterable) else list(source)
 
 
+def as_observations(source: Any, name: str | None = None) -> Any:
+    """The same for `observations`. A mapping of columns, such as `{"demand": [95, 70]}`, becomes a list of cases."""
+    if hasattr(source, "to_csv") and hasattr(source, "columns"):
+        return as_data(source.to_csv(index=any(source.index.names)), name or "DataFrame")
+    if isinstance(source, Mapping) and not is_file(source) and all(np.ndim(each) == 1 for each in source.values()):
+        return [dict(zip(source, case, strict=True)) for case in zip_longest(*source.values())]
+    return as_data(source, name)
+
+
 @dataclass
 class Estimates:
     """By scenario, with None for those that all share. Of two for one number, that of the later source holds."""
 
     limits: Limits
     exact: bool
-    by_scenario: dict[str | None, dict[tuple[str, str | None], Estimate]] = field(default_factory=dict)
+    by_scenario: dict[str | None, dict[Key, Estimate]] = field(default_factory=dict)
     warnings: list[Notice] = field(default_factory=list)
     _files: int = 0
     _spellings: dict[str, str] = field(default_factory=dict)  # of the scenarios
@@ -58,6 +75,16 @@ class Estimates:
 
     def of(self, scenario: str | None) -> list[Estimate]:
         return list(self.by_scenario.get(scenario, {}).values())
+
+    def offer(self, name: str) -> Stated | None:
+        """Estimates declare a parameter that the model only uses, if they give it for every scenario."""
+        key = Key(name, is_parameter=True)
+        found = [self.by_scenario[scenario].get(key) for scenario in self.scenarios]
+        estimate = self.by_scenario.get(None, {}).get(key) or (found[0] if found and all(found) else None)
+        return Stated(estimate.value, estimate.place) if estimate else None
+
+    def offered_names(self) -> Iterable[str]:
+        return (key.name for key in self.by_scenario.get(None, ()) if key.is_parameter)
 
     def chosen(self, settings: Mapping[str, Any]) -> str | None:
         """The scenario that these settings ask for."""
@@ -71,25 +98,33 @@ class Estimates:
             raise InputError(Fault(f"The estimates have no scenario {quoted(name)}.{suggestion(name, names)}"))
         return name
 
-    def applied(self, model: Problem, settings: Mapping[str, Any]) -> Problem:
-        """The shared estimates, the uncertainty rules and then the chosen scenario, just as a batch would have them."""
-        scenario = self.chosen(settings)
+    def applied(self, model: Problem, settings: Mapping[str, Any], cases: Cases | None) -> Problem:
+        """The shared estimates, observations, uncertainty rules and then the scenario, as a batch would have them."""
+        return self._replaced(
+            model, self.chosen(settings), cases, settings["uncertainty"], keeps_spreads(model.options)
+        )
 
-        def replaced(keep_spreads: bool) -> Problem:
-            shared = Replacements(Places(model), self.limits)
-            shared.add_estimates(self.of(None))
-            problem = apply_rules(shared.applied(keep_spreads), settings["uncertainty"])
-            own = Replacements(Places(problem), self.limits)
-            own.add_estimates(self.of(scenario))
-            problem = own.applied(keep_spreads)
-            return replace(
-                problem,
-                name=scenario or model.name,
-                warnings=(*problem.warnings, *self.warnings),
-                respread=respreading(keep_spreads, replaced) if shared.met_spreads or own.met_spreads else None,
-            )
-
-        return replaced(keeps_spreads(model.options))
+    def _replaced(
+        self, model: Problem, scenario: str | None, cases: Cases | None, rules: list[Any], keep_spreads: bool
+    ) -> Problem:
+        shared = Replacements(Places(model), self.limits, [self])
+        shared.add_estimates(self.of(None))
+        problem = shared.applied(keep_spreads)
+        if cases:
+            observed = Replacements(Places(problem), self.limits)
+            observed.add_observations(cases)
+            problem = observed.applied(keep_spreads=False)
+        problem = apply_rules(problem, rules)
+        own = Replacements(Places(problem), self.limits, [self])
+        own.add_estimates(self.of(scenario) if scenario else ())
+        problem = own.applied(keep_spreads)
+        redo = partial(self._replaced, model, scenario, cases, rules)
+        return replace(
+            problem,
+            name=scenario or model.name,
+            warnings=(*problem.warnings, *self.warnings),
+            respread=respreading(keep_spreads, redo) if shared.met_spreads or own.met_spreads else None,
+        )
 
     def add_tables(self, tables: list[Table]) -> None:
         self._add([estimate for table in tables for estimate in estimates_in(table, self.exact)])
@@ -118,10 +153,7 @@ class Estimates:
         self._add(entries)
 
     def _add_file(self, given: Any, pointer: str) -> None:
-        try:
-            file = load(_FILE, given)
-        except InputError as error:
-            raise InputError(*(Fault(each.detail, pointer + (each.pointer or "")) for each in error.faults)) from None
+        file = load_at(_FILE, given, pointer)
         self._files += 1
         if self._files > _MOST_FILES:
             raise InputError(Fault(f"Estimates may come in at most {_MOST_FILES} files.", pointer))
@@ -139,9 +171,9 @@ class Estimates:
         seen: dict[tuple[Any, ...], Estimate] = {}
         faults: list[Fault] = []
         for each in estimates:
-            first = seen.setdefault(each[:3], each)
+            first = seen.setdefault(each[:2], each)
             if first.value != each.value and len(faults) < MOST_FAULTS:
-                what = quoted(each.row) + (f" and {quoted(each.variable)}" if each.variable else "")
+                what = quoted(each.key.name) + (f" and {quoted(each.key.variable)}" if each.key.variable else "")
                 detail = f"There is another estimate for {what}, with other numbers, in {first.origin.place(first.at)}."
                 faults.append(each.fault("row", detail))
             if each.scenario not in self.by_scenario:
@@ -154,6 +186,6 @@ class Estimates:
                             f"{quoted(name)} looks like the scenario {quoted(other)}. Spell them alike, or apart.",
                         )
                     )
-            self.by_scenario[each.scenario][each[:2]] = each
+            self.by_scenario[each.scenario][each.key] = each
         if faults:
             raise InputError(*faults[:MOST_FAULTS])

@@ -1,7 +1,7 @@
 """Finding a problem's rows, variables and numbers by name."""
 
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from itertools import chain
 
@@ -27,6 +27,8 @@ class Places:
         if own := self._rows_by_looks.get(looks_of(name)):
             return own
         near = suggestion(name, chain(self.objective_of, self.problem.constraints))
+        if name in self._parameters:
+            near = " It is a parameter, which an estimate names under 'parameter'."
         raise Refusal(f"The model has no row or objective {quoted(name)}.{near}", "row")
 
     def variable_named(self, name: str) -> str:
@@ -35,6 +37,19 @@ class Places:
         raise Refusal(
             f"The model has no variable {quoted(name)}.{suggestion(name, self.problem.variables)}", "variable"
         )
+
+    def parameter_named(self, name: str) -> str:
+        if own := name if name in self._parameters else self._parameters_by_looks.get(looks_of(name)):
+            return own
+        if name in self.problem.row_of:
+            raise Refusal(f"{quoted(name)} is a row, and no parameter. Give it as the estimate's 'row'.", "parameter")
+        raise Refusal(f"The model has no parameter {quoted(name)}.{suggestion(name, self._parameters)}", "parameter")
+
+    def observable(self, heading: str) -> str | None:
+        """The parameter, or else the row, that a heading names in any letter case."""
+        if heading in self._parameters or heading in self.problem.row_of:
+            return heading
+        return self._observables.get(_as_heading(heading))
 
     def present(self, part: str, holders: Array, columns: Array) -> tuple[Array, Array]:
         """The numbers that stand there, and the index of each in its array, or -1 where none was written."""
@@ -50,6 +65,19 @@ class Places:
         at = np.where(keys[near] == wanted, order[near], -1)
         found[at >= 0] = points[at[at >= 0]]
         return found, at
+
+    @cached_property
+    def _parameters(self) -> dict[str, None]:
+        own = self.problem.parameters
+        return dict.fromkeys(chain(own.number_of, own.definitions) if own else ())
+
+    @cached_property
+    def _parameters_by_looks(self) -> dict[str, str | None]:
+        return _by_looks(self._parameters)
+
+    @cached_property
+    def _observables(self) -> dict[str, str | None]:
+        return _by_looks({*self._parameters, *self.problem.constraints}, _as_heading)
 
     @cached_property
     def _rows_by_looks(self) -> dict[str, str | None]:
@@ -85,10 +113,14 @@ def looks_of(name: str) -> str:
     return " ".join(unicodedata.normalize("NFC", name).split())
 
 
-def _by_looks(names: Iterable[str]) -> dict[str, str | None]:
+def _as_heading(name: str) -> str:
+    return looks_of(name.replace("_", " ")).casefold()
+
+
+def _by_looks(names: Iterable[str], key: Callable[[str], str] = looks_of) -> dict[str, str | None]:
     """None where two names look alike."""
     found: dict[str, str | None] = {}
     for name in names:
-        looks = looks_of(name)
+        looks = key(name)
         found[looks] = None if looks in found else name
     return found

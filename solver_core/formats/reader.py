@@ -5,11 +5,12 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Literal
 
 from solver_core.formats.common.diagnostics import diagnose
 from solver_core.formats.common.draft import Draft
+from solver_core.formats.common.draft_parameters import Offers
 from solver_core.formats.common.numerals import NOTATIONS, Numerals
 from solver_core.formats.common.text import opened
 from solver_core.formats.json.document import read_document
@@ -23,6 +24,7 @@ from solver_core.model.problem import Problem
 
 if TYPE_CHECKING:
     from solver_core.formats.data import Estimates
+    from solver_core.formats.tables.observations import Cases
 
 _JSON_START = re.compile(r"(?:[\s\u200b\ufeff]++|(?://|/\*|#)[^\n]*+)*+([{\[])")
 # Both text formats may begin with a name, so it is the line after it that tells.
@@ -46,8 +48,8 @@ def read_problem(
 ) -> Problem:
     """`data` is a file's content or a problem document.
 
-    Of the `overrides`, name, method, notation and scenario replace the model's own, options are merged over its
-    options, and estimates and uncertainty rules come after its own.
+    Of the `overrides`, name, method, notation, scenario and observations replace the model's own, options are merged
+    over its options, and estimates and uncertainty rules come after its own.
     """
     settings = load(_SETTINGS, overrides) if overrides else {}
     content, warnings = opened(data, limits) if isinstance(data, bytes | str) else (data, ())
@@ -89,10 +91,10 @@ def scenarios_in(document: Mapping[str, Any], limits: Limits = DEFAULT_LIMITS) -
     from solver_core.formats.places import Places
     from solver_core.formats.replacing import Replacements
 
-    draft, layers = _drafted(document, None, limits, exact=False)
-    estimates, places = _estimates(draft, layers), Places(draft.build())
+    draft, inputs = _drafted(document, {}, limits, exact=False)
+    estimates, places = inputs.estimates, Places(draft.build())
     for name in (None, *estimates.scenarios):
-        replacements = Replacements(places, limits)
+        replacements = Replacements(places, limits, [estimates])
         replacements.add_estimates(estimates.of(name))
         replacements.settled(keep_spreads=False)
     return [{"name": name, "data": [each.to_entry() for each in estimates.of(name)]} for name in estimates.scenarios]
@@ -100,10 +102,9 @@ def scenarios_in(document: Mapping[str, Any], limits: Limits = DEFAULT_LIMITS) -
 
 def _read(content: Any, overrides: Mapping[str, Any], limits: Limits, exact: bool) -> Problem:
     """The problem under its own settings, and then under the overrides."""
-    draft, layers = _drafted(content, overrides.get("notation"), limits, exact)
-    layers.append(overrides)
+    draft, inputs = _drafted(content, overrides, limits, exact)
     settings: dict[str, Any] = {"options": {}, "uncertainty": []}
-    for layer in layers:
+    for layer in inputs.layers:
         options = settings["options"] | layer.get("options", {})
         settings |= {**layer, "options": options, "uncertainty": settings["uncertainty"] + layer.get("uncertainty", [])}
     problem = draft.build()
@@ -112,53 +113,80 @@ def _read(content: Any, overrides: Mapping[str, Any], limits: Limits, exact: boo
         warnings=(*problem.warnings, *diagnose(draft)),
         **{name: settings[name] for name in ("name", "method", "options") if name in settings},
     )
-    if not settings.keys() & {"tables", "data", "scenario"}:
+    if not settings.keys() & {"tables", "data", "scenario", "observations"}:
         return apply_rules(problem, settings["uncertainty"])
-    return _estimates(draft, layers).applied(problem, settings)
+    return inputs.estimates.applied(problem, settings, inputs.cases)
 
 
-def _estimates(draft: Draft, layers: list[Mapping[str, Any]]) -> "Estimates":
-    from solver_core.formats.data import Estimates
+class _Inputs:
+    """What comes with a model: its layers of settings, and the estimates and observations in them."""
 
-    estimates = Estimates(draft.limits, draft.numerals.exact)
-    estimates.add_tables(draft.settings.get("tables", []))
-    for layer in layers:
-        estimates.add_data(layer.get("data", []), "data")
-    return estimates
+    def __init__(self, overrides: Mapping[str, Any], limits: Limits, exact: bool) -> None:
+        self.limits, self._exact = limits, exact
+        self.beside: list[Mapping[str, Any]] = [overrides]  # the layers that come after the file's own
+
+    def new_draft(self, notation: str | None) -> Draft:
+        self._draft = Draft(Numerals(notation or "points", self._exact), self.limits)
+        self._draft.parameters.offers = self._offers
+        return self._draft
+
+    @property
+    def layers(self) -> list[Mapping[str, Any]]:
+        return [self._draft.settings, *self.beside]
+
+    @cached_property
+    def estimates(self) -> "Estimates":
+        from solver_core.formats.data import Estimates
+
+        estimates = Estimates(self.limits, self._exact)
+        estimates.add_tables(self._draft.settings.get("tables", []))
+        for layer in self.layers:
+            estimates.add_data(layer.get("data", []), "data")
+        return estimates
+
+    @cached_property
+    def cases(self) -> "Cases | None":
+        if not (given := [layer["observations"] for layer in self.layers if "observations" in layer]):
+            return None
+        from solver_core.formats.tables.observations import Cases
+
+        return Cases(given[-1], self.limits, self._exact)
+
+    def _offers(self) -> list[Offers]:
+        return [self.estimates, *([self.cases] if self.cases else [])]
 
 
-def _drafted(content: Any, notation: str | None, limits: Limits, exact: bool) -> tuple[Draft, list[Mapping[str, Any]]]:
-    """The model, and each layer of settings that came with it."""
+def _drafted(content: Any, overrides: Mapping[str, Any], limits: Limits, exact: bool) -> tuple[Draft, _Inputs]:
+    inputs, notation = _Inputs(overrides, limits, exact), overrides.get("notation")
     if isinstance(content, str | bytes):
         kind = detect_format(content) if isinstance(content, str) else "table"
         if kind != "json":
-            draft = _read_file(content, kind, notation, limits, exact)
-            return draft, [draft.settings]
+            return _read_file(content, kind, notation, inputs), inputs
         content = parse_json(str(content), limits)
     notation = notation or _stated_notation(content)
-    numerals = Numerals(notation or "points", exact)
-    document = load(_PROBLEM, content, numerals)
+    document = load(_PROBLEM, content, Numerals(notation or "points", exact))
+    inputs.beside.insert(0, document)
     if source := document.get("source"):
         with _at_source("text" if "text" in source else "base64"):
             content, warnings = opened(content_of(source), limits)
             stated = source.get("format")
             draft = _read_file(
-                content, stated or (isinstance(content, str) and detect_format(content)), notation, limits, exact
+                content, stated or (isinstance(content, str) and detect_format(content)), notation, inputs
             )
             draft.warnings[:0] = warnings
     else:
-        read_document(document, draft := Draft(numerals, limits))
-    return draft, [draft.settings, document]
+        read_document(document, draft := inputs.new_draft(notation))
+    return draft, inputs
 
 
-def _read_file(content: str | bytes, kind: Any, notation: str | None, limits: Limits, exact: bool) -> Draft:
+def _read_file(content: str | bytes, kind: Any, notation: str | None, inputs: _Inputs) -> Draft:
     def new_draft(stated_notation: str | None = None) -> Draft:
-        return Draft(Numerals(notation or stated_notation or "points", exact), limits)
+        return inputs.new_draft(notation or stated_notation)
 
     if isinstance(content, bytes) or kind == "table":
         from solver_core.formats.tables.model import read_tables
 
-        return read_tables(content, new_draft, limits)
+        return read_tables(content, new_draft, inputs.limits)
     if not content.strip():
         raise InputError(Fault("The input is empty: it holds no model."))
     if kind == "mps":
@@ -189,8 +217,7 @@ def _exact_reader(content: Any, overrides: Mapping[str, Any], limits: Limits, pr
     if not isinstance(content, str | bytes):
         content = _copy({**content, "options": {}})
     settings = {**overrides, "options": dict(problem.options)}
-    if "data" in settings:
-        settings["data"] = _copy(settings["data"])
+    settings |= {name: _copy(settings[name]) for name in ("data", "observations") if name in settings}
     return partial(_read, content, settings, limits, exact=True)
 
 

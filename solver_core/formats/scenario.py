@@ -1,19 +1,22 @@
 """A scenario: the numbers in which a problem differs from its base."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from solver_core.formats.common.numerals import Numerals, checked_coefficient, checked_cost, checked_finite
-from solver_core.formats.common.refusal import MOST_FAULTS
+from solver_core.formats.common.draft_parameters import Place
+from solver_core.formats.common.numerals import FormulaText, Numerals, checked_coefficient, checked_cost, checked_finite
+from solver_core.formats.common.refusal import MOST_FAULTS, Refusal
 from solver_core.formats.data import Estimates
 from solver_core.formats.json.document import BoundsSchema
-from solver_core.formats.json.fields import ByName, Name, Record, StrictSchema, Terms, load
+from solver_core.formats.json.fields import ByName, Fuzzy, Name, Record, StrictSchema, Terms, at_pointer, load
 from solver_core.formats.json.json_text import safe_pointer
-from solver_core.formats.json.problem_schema import Data, Options
+from solver_core.formats.json.problem_schema import Data, ObservationsField, Options
 from solver_core.formats.places import Places
 from solver_core.formats.replacing import Replacements, keeps_spreads, respreading
-from solver_core.model.errors import Fault, Notice, quoted, suggestion
+from solver_core.formats.tables.observations import Cases
+from solver_core.model.errors import Fault, InputError, Notice, quoted, suggestion
 from solver_core.model.fuzzy import has_spread
 from solver_core.model.limits import DEFAULT_LIMITS, Limits
 from solver_core.model.problem import EQUAL, Problem
@@ -24,6 +27,8 @@ class ScenarioSchema(StrictSchema):
 
     name = Name()
     data = Data("Estimates. Where `rhs`, `costs`, `objectives` or `matrix` has the same number, that one holds.")
+    observations = ObservationsField("Past cases, in place of any that the base has.")
+    parameters = ByName(Fuzzy(), "New values for the base's parameters.")
     scenario = Name("Which scenario of `data` to take, if it has several.", allow_none=True)
     rhs = Terms(lambda value, row: checked_finite(value, "A right-hand side"), "By row.")
     costs = Terms(checked_cost, "By variable, for a base with one objective.")
@@ -100,18 +105,26 @@ class _Scenario:
 
     def __init__(self, places: Places, changes: Mapping[str, Any], limits: Limits) -> None:
         base = places.problem
-        self.replacements = Replacements(places, limits)
+        estimates, chosen = Estimates(limits, base.exact), None
+        self.replacements = Replacements(places, limits, [estimates])
         self.warnings: list[Notice] = []
-        chosen = None
+        if "observations" in changes:
+            self.replacements.add_observations(Cases(changes["observations"], limits, base.exact))
         if changes.keys() & {"data", "scenario"}:
-            estimates = Estimates(limits, base.exact)
             estimates.add_data(changes.get("data", []), "data")
             for scenario in dict.fromkeys((None, chosen := estimates.chosen(changes))):
                 self.replacements.add_estimates(estimates.of(scenario))
             self.warnings = estimates.warnings
         self.name = changes.get("name", chosen or base.name)
+        for name, value in changes.get("parameters", {}).items():
+            with self._at("parameters", name) as place:
+                self.replacements.parameters.set_value(name, value, place)
         for row, value in self._known(changes.get("rhs", {}), base.row_of, "row", "rhs"):
-            self.replacements.values["rhs"][row, 0] = value
+            if type(value) is FormulaText or base.parameters:
+                with self._at("rhs", base.constraints[row]) as place:
+                    self.replacements.set_limit(row, self.replacements.built(value, place), place)
+            else:
+                self.replacements.values["rhs"][row, 0] = value
         by_name = changes.get("objectives", {})
         costs: list[tuple[int, Any, tuple[str, ...]]] = [
             (at, terms, ("objectives", base.objectives[at].name))
@@ -130,7 +143,20 @@ class _Scenario:
             for holder, terms, path in holders:
                 for column, value in self._known(terms, base.column_of, "variable", *path):
                     self.replacements.values[part][holder, column] = value
+                    if type(value) is FormulaText:
+                        with self._at(*path, name := base.variables[column]) as place:
+                            check = checked_cost if part == "costs" else checked_coefficient
+                            self.replacements.values[part][holder, column] = check(
+                                self.replacements.built(value, place), name
+                            )
         self.bounds = self._known(changes.get("bounds", {}), base.column_of, "variable", "bounds")
+
+    @contextmanager
+    def _at(self, *path: str) -> Iterator[Place]:
+        try:
+            yield at_pointer(*path)
+        except Refusal as refusal:
+            raise InputError(Fault(refusal.detail, safe_pointer(*path))) from None
 
     def _known(
         self, given: Mapping[str, Any], places: Mapping[str, int], kind: str, *path: str

@@ -24,6 +24,18 @@ def positions_of(problem: Problem, cells: Cells) -> Array:
     return positions
 
 
+def points_at(problem: Problem, cells: Cells) -> Array:
+    """The numbers in these cells, all of which the problem has."""
+    positions, points = positions_of(problem, cells), np.empty((len(cells.parts), 4), problem.rhs.dtype)
+    for part, held in ((Part.COEFFICIENT, problem.coefficients), (Part.RHS, problem.rhs)):
+        points[cells.parts == part] = held[positions[cells.parts == part]]
+    for at, objective in enumerate(problem.objectives):
+        for part, held in ((Part.COST, objective.points), (Part.CONSTANT, objective.constant[None])):
+            own = (cells.parts == part) & (cells.holders == at)
+            points[own] = held[positions[own]]
+    return points
+
+
 def with_points(problem: Problem, cells: Cells, points: Array) -> Problem:
     """The problem with these numbers in these cells, all of which it has already."""
     positions = positions_of(problem, cells)

@@ -58,7 +58,7 @@ class _Ranges:
         # By node, a bit for each parameter whose rise may raise it, and for each whose rise may lower it.
         raising, lowering = [0] * len(formulas), [0] * len(formulas)
         for node in needed:
-            operation, left, right = self._operations[node], self._left[node], self._right[node]
+            operation, left = self._operations[node], self._left[node]
             if operation == CONSTANT:
                 self._ranges[node] = constants[left], constants[left]
             elif operation == PARAMETER:
@@ -148,7 +148,7 @@ class _Ranges:
     def _examined(
         self, steps: list[int], box: _Box, bounds: tuple[Interval, _Box], sign: int
     ) -> tuple[Number, Number, _Box, int | None]:
-        """A lower bound in the box, a value reached there, the part where the least lies, and the parameter to halve."""
+        """Returns a lower bound, a value reached, the part of the box with the least, and the parameter to halve."""
         while True:
             result, slopes = bounds
             ends = {

@@ -32,9 +32,9 @@ CONSTANT, PARAMETER, ADD, SUBTRACT, MULTIPLY, DIVIDE, POWER, MIN, MAX = map(int,
 
 
 class FormulaError(ValueError):
-    """A formula has no value for some values of its parameters. `node` is the operation at fault, if it is known."""
+    """A formula has no value for some values of its parameters. `node` is the operation at fault, or -1."""
 
-    def __init__(self, detail: str, node: int | None = None) -> None:
+    def __init__(self, detail: str, node: int = -1) -> None:
         super().__init__(detail)
         self.detail, self.node = detail, node
 

@@ -15,6 +15,8 @@ from solver_core.model.fuzzy import has_spread
 if TYPE_CHECKING:
     from solver_core.model.formula_blocks import CompiledFormulas
 
+CASE_WEIGHT = "case weight"  # heads the observations' weights where the model itself has a `weight`
+
 
 class Part(IntEnum):
     """The kind of a cell. The holder of the first two is an objective, and that of the others a row."""
@@ -26,7 +28,7 @@ class Part(IntEnum):
 
 
 class Cells(NamedTuple):
-    """Places in a problem, each at most once, with their formulas. A formula gives the number as the problem holds it."""
+    """Places in a problem, each at most once, with the formulas of their numbers as the problem holds them."""
 
     parts: Array  # int8, of Part
     holders: Array
@@ -36,10 +38,15 @@ class Cells(NamedTuple):
     def where(self, chosen: Array) -> "Cells":
         return Cells(*(each[chosen] for each in self))
 
+    @classmethod
+    def listed(cls, cells: Sequence[tuple[int, int, int, int]]) -> "Cells":
+        parts, holders, columns, nodes = np.array(cells, dtype=np.int64).reshape(-1, 4).T.copy()
+        return cls(parts.astype(np.int8), holders, columns, nodes)
+
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """Past cases, of which a future takes one whole line. An observed right-hand side is a parameter of its row's name."""
+    """Past cases, of which a future takes one whole line. An observed limit is a parameter of its row's name."""
 
     parameters: Array  # the parameter of each column
     lines: Array  # floats of shape (lines, columns)
@@ -55,6 +62,7 @@ class Parameters:
     observations: Observations | None = None
     definitions: Mapping[str, int] = field(default_factory=dict)  # the node of each name that stands for a formula
     aliases: Mapping[str, int] = field(default_factory=dict)  # parameters by a second name, such as a cell's address
+    refusals: Mapping[int, str] = field(default_factory=dict)  # by parameter, why it may not be changed
 
     @cached_property
     def number_of(self) -> Mapping[str, int]:

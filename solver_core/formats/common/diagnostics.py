@@ -22,6 +22,8 @@ def diagnose(draft: Draft) -> Iterator[Notice]:
     names = list(draft.columns)
     yield from _stray_variables(draft, names)
     yield from islice(chain(_look_alikes(names), _slips(draft, names)), 1)
+    if unused := list(draft.parameters.unused):
+        yield Notice("unused_parameter", f"No formula uses these parameters, so they change nothing: {listed(unused)}.")
     if draft.rebounded:
         shown = listed([names[column] for column in draft.rebounded])
         yield Notice("ignored_input", f"Of two bounds on one side of a variable, only the later holds: {shown}.")

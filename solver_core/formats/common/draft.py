@@ -1,16 +1,17 @@
 """A model while it is being read. Every reader fills a Draft, which checks it and makes the Problem."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import chain, repeat
+from itertools import chain, pairwise, repeat
 from math import inf
 from typing import Any, Literal
 
 import numpy as np
 
-from solver_core.formats.common.draft_parameters import DraftParameters, with_parameters
+from solver_core.formats.common.draft_parameters import DraftParameters
 from solver_core.formats.common.names import checked_name, with_defaults
 from solver_core.formats.common.numerals import (
+    FORMULAS,
     INFINITE,
     Numerals,
     Value,
@@ -28,10 +29,11 @@ from solver_core.model.errors import Fault, InputError, Notice, listed, quoted
 from solver_core.model.formulas import Formula
 from solver_core.model.fuzzy import crisp
 from solver_core.model.limits import Limits
-from solver_core.model.parameters import Part
+from solver_core.model.parameters import Cells, Part
 from solver_core.model.problem import EQUAL, RULE_NAMES, Objective, Problem, RowLevel, Sides
 
 _LAST_PRIORITY = 10**9
+_ROUNDING = 1e-13
 
 
 @dataclass
@@ -158,6 +160,16 @@ class Draft:
             raise Refusal(f"No plan meets this right-hand side: from {INFINITE:g} up, a size is infinite.", "rhs")
         self.rhs[row] = value
 
+    def note_sides(self, row: int, right: Collection[str], left_constant: Value) -> None:
+        """For a row that was given whole. A constant is forgotten if the right-hand side is too narrow to hold it."""
+        if right:
+            self.on_the_right[row] = frozenset(right)
+        if type(left_constant) is tuple and type(rhs := self.rhs[row]) is tuple:
+            written = list(map(added, rhs, reversed(left_constant)))
+            slack = _ROUNDING * max(size_of(rhs), size_of(left_constant))
+            if all(below <= above + slack for below, above in pairwise(written)):
+                self.left_constants[row] = left_constant
+
     def set_range(self, row: int, width: Number) -> None:
         if self.senses[row] == EQUAL:
             if width:
@@ -197,7 +209,7 @@ class Draft:
         )
         if not self.parameters.numbers:
             return problem
-        return with_parameters(problem, self.parameters.built(list(self._formula_cells())))
+        return self.parameters.applied(problem, Cells.listed(list(self._formula_cells())))
 
     def _formula_cells(self) -> Iterator[tuple[int, int, int, int]]:
         """Each with its part, holder, column and node. Rows are numbered as in the problem, which has no free ones."""
@@ -297,7 +309,7 @@ def check_count(count: int, limit: int, what: str) -> None:
 
 def checked_setting(name: str, value: Value) -> Value:
     """An objective's priority, weight, slip, best or worst, a row's tolerance or range, or a level."""
-    if type(value) is Formula:
+    if type(value) in FORMULAS:
         raise Refusal(f"The {name} cannot be a formula of parameters.")
     if type(value) is tuple and name != "tolerance":
         raise Refusal(f"The {name} must be a crisp number.")

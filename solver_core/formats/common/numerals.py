@@ -29,6 +29,15 @@ _LONGEST_NUMERAL = 400
 _ROUNDING = 4e-16
 
 
+class FormulaText(str):
+    """A formula as it was written, after its equals sign. It is parsed once the model's parameters are known."""
+
+    __slots__ = ()
+
+
+FORMULAS = (Formula, FormulaText)
+
+
 @dataclass(frozen=True)
 class Numerals:
     """How one input's numbers are read."""
@@ -119,7 +128,7 @@ def added(left: Value, right: Value) -> Value:
 
 def size_of(value: Value) -> Number:
     """A formula counts as 1 here. Its size is checked once all parameters are known."""
-    return max(-value[0], value[3]) if type(value) is tuple else 1 if type(value) is Formula else abs(value)
+    return max(-value[0], value[3]) if type(value) is tuple else 1 if type(value) in FORMULAS else abs(value)
 
 
 def json_number(number: Number) -> int | float | str:
@@ -176,6 +185,8 @@ def _decimal(text: str, exact: bool) -> Number:
 def _why_no_number(text: str) -> str:
     if text.strip().lstrip("+-").lower() == "nan":
         return "NaN is not a number that a model can hold."
+    if text.lstrip("( ").startswith("="):
+        return "This takes a plain number. Only a cost, coefficient, right-hand side or constant can be a formula."
     if re.search(r"\d,\d", text):
         return f"The comma in {quoted(text)} may be a decimal comma or separate thousands. Use a decimal point alone."
     return f"{quoted(text)} is not a number. Write one like 4, -2.5, 1e6 or 9/2."

@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from solver_core.formats.common.draft import Draft, DraftObjective
-from solver_core.formats.common.numerals import checked_coefficient, checked_cost
+from solver_core.formats.common.draft_parameters import Stated
+from solver_core.formats.common.numerals import FormulaText, Value, checked_coefficient, checked_cost
 from solver_core.formats.common.refusal import MOST_FAULTS, PastLimit, Refusal
 from solver_core.formats.json.fields import (
     Bound,
@@ -13,10 +14,13 @@ from solver_core.formats.json.fields import (
     Fuzzy,
     FuzzySetting,
     Name,
+    Names,
     Record,
     Setting,
     StrictSchema,
     Terms,
+    TermsWithFormulas,
+    at_pointer,
 )
 from solver_core.formats.json.json_text import safe_pointer
 from solver_core.model.errors import Fault, InputError
@@ -30,6 +34,7 @@ _ROW_SYNONYMS = {
     **dict.fromkeys(("=>", "≥", "≧", "⩾"), ">="),
     "==": "=",
 }
+_WITH_FORMULAS = {FormulaText, TermsWithFormulas}
 _OBJECTIVE_SYNONYMS = {sense + ending: sense for sense in ("max", "min") for ending in ("imize", "imise")}
 
 
@@ -59,6 +64,11 @@ class ObjectiveSchema(StrictSchema):
     goal = Record(GoalSchema)
 
 
+class SidesSchema(StrictSchema):
+    right = Names("The variables that were written on the right of the sign. `terms` has them negated.")
+    constant = Fuzzy("The fuzzy number that was written on the left. It has been subtracted from `rhs`.")
+
+
 class ConstraintSchema(StrictSchema):
     name = Name()
     terms = Terms(checked_coefficient, "Each variable's coefficient.", required=True)
@@ -66,6 +76,7 @@ class ConstraintSchema(StrictSchema):
     rhs = Fuzzy(required=True)
     rhs_terms = Terms(checked_coefficient, "The coefficients of variables on the right of the sign, added to rhs.")
     constant = Fuzzy("A number on the left of the sign, added to the terms.")
+    sides = Record(SidesSchema, metadata={"description": "How the row was written. It changes no number."})
     tolerance = FuzzySetting("How far a soft row may be missed.")
     necessity = Setting("The row's own level, from 0 to 1. A row has at most one of the four kinds of level.")
     possibility = Setting("The row's own level of possibility, from 0 to 1.")
@@ -77,6 +88,8 @@ class ConstraintSchema(StrictSchema):
 def read_document(document: Mapping[str, Any], draft: Draft) -> None:
     """`document` is what ProblemSchema has loaded."""
     faults: list[Fault] = []
+    declared = document.get("parameters", {}).items()
+    draft.parameters.declare_all({name: Stated(value, at_pointer("parameters", name)) for name, value in declared})
     _add_each(draft, _add_variable, "variables", document.get("variables", {}), faults)
     _add_each(draft, _add_objective, "objectives", dict(enumerate(document["objectives"])), faults)
     _add_each(draft, _add_constraint, "constraints", dict(enumerate(document["constraints"])), faults)
@@ -88,7 +101,7 @@ def _add_each(
     draft: Draft, add: Callable[..., None], field: str, items: Mapping[Any, Any], faults: list[Fault]
 ) -> None:
     for key, item in items.items():
-        if len(faults) == MOST_FAULTS:
+        if len(faults) >= MOST_FAULTS:
             return
         try:
             add(draft, key, item)
@@ -96,6 +109,32 @@ def _add_each(
             faults.append(Fault(refusal.detail, safe_pointer(field, key, *refusal.path)))
             if isinstance(refusal, PastLimit):
                 raise InputError(*faults) from None
+        except InputError as error:
+            faults += [fault for fault in error.faults if fault not in faults]
+
+
+def _with_formulas(
+    draft: Draft, holder: Mapping[str, Any], check: Callable[[Value, str], Value], *path: str | int
+) -> Mapping[str, Any]:
+    """The objective or row with each formula built from its text."""
+    if _WITH_FORMULAS.isdisjoint(map(type, holder.values())):
+        return holder
+
+    def built(value: Any, *place: str) -> Any:
+        if type(value) is not FormulaText:
+            return value
+        try:
+            value = draft.parameters.formula(value, at_pointer(*path, *place))
+            return check(value, place[1]) if len(place) > 1 else value
+        except Refusal as refusal:
+            raise Refusal(refusal.detail, *place) from None
+
+    return {
+        key: {name: built(each, key, name) for name, each in value.items()}
+        if type(value) is TermsWithFormulas
+        else built(value, key)
+        for key, value in holder.items()
+    }
 
 
 def _add_variable(draft: Draft, name: str, variable: Mapping[str, Any]) -> None:
@@ -106,7 +145,8 @@ def _add_variable(draft: Draft, name: str, variable: Mapping[str, Any]) -> None:
         draft.integers.add(column)
 
 
-def _add_objective(draft: Draft, _: int, objective: Mapping[str, Any]) -> None:
+def _add_objective(draft: Draft, at: int, objective: Mapping[str, Any]) -> None:
+    objective = _with_formulas(draft, objective, checked_cost, "objectives", at)
     terms = objective["terms"]
     settings = {name: objective[name] for name in OBJECTIVE_FIELDS if name in objective}
     draft.add_objective(
@@ -120,13 +160,19 @@ def _add_objective(draft: Draft, _: int, objective: Mapping[str, Any]) -> None:
     )
 
 
-def _add_constraint(draft: Draft, _: int, constraint: Mapping[str, Any]) -> None:
+def _add_constraint(draft: Draft, at: int, constraint: Mapping[str, Any]) -> None:
+    constraint = _with_formulas(draft, constraint, checked_coefficient, "constraints", at)
     row = draft.add_row(constraint.get("name"), ROW_SENSES[constraint["sense"]])
     if "rhs_terms" in constraint:
         draft.add_sides(row, constraint["terms"], constraint["rhs_terms"])
     else:
         draft.add_terms(row, constraint["terms"])
     draft.set_rhs(row, constraint["rhs"], constraint.get("constant", 0))
+    if "sides" in constraint:
+        if constraint.keys() & {"rhs_terms", "constant"}:
+            raise Refusal("Give either 'sides', or 'rhs_terms' and 'constant'.", "sides")
+        sides = constraint["sides"]
+        draft.note_sides(row, constraint["terms"].keys() & sides.get("right", ()), sides.get("constant", 0))
     if "range" in constraint:
         draft.set_range(row, constraint["range"])
     if "tolerance" in constraint:

@@ -10,15 +10,20 @@ import numpy as np
 from marshmallow import EXCLUDE, Schema, ValidationError, fields, validates_schema
 
 from solver_core.formats.common.draft import checked_setting
+from solver_core.formats.common.formula_text import formula_in
 from solver_core.formats.common.names import checked_name
-from solver_core.formats.common.numerals import HUGE, TINY, Numerals, Value, checked_bound
+from solver_core.formats.common.numerals import HUGE, TINY, FormulaText, Numerals, Value, checked_bound
 from solver_core.formats.common.refusal import MOST_FAULTS, Refusal
 from solver_core.formats.json.json_text import safe_pointer
 from solver_core.model.errors import Fault, InputError, messages_by_path, quoted, suggestion
 
 CRISP_SCHEMA = {"oneOf": [{"type": "number"}, {"type": "string", "examples": ["9/2"]}]}
 FUZZY_SCHEMA = {
-    "oneOf": [*CRISP_SCHEMA["oneOf"], {"type": "array", "items": CRISP_SCHEMA, "minItems": 3, "maxItems": 4}]
+    "oneOf": [
+        {"type": "number"},
+        {"type": "string", "examples": ["9/2", "=2.5 * yield"]},
+        {"type": "array", "items": CRISP_SCHEMA, "minItems": 3, "maxItems": 4},
+    ]
 }
 
 _PLAIN_TYPES = {int, float}
@@ -37,6 +42,14 @@ def load(schema: Schema, document: Any, numerals: Numerals = _PLAIN_NUMERALS) ->
         raise InputError(*(Fault(message, safe_pointer(*path)) for message, path in found)) from None
     finally:
         _numerals.reset(token)
+
+
+def load_at(schema: Schema, document: Any, pointer: str) -> dict[str, Any]:
+    """`load` for a part of a larger document, which lies at `pointer`."""
+    try:
+        return load(schema, document)
+    except InputError as error:
+        raise InputError(*(Fault(each.detail, pointer + (each.pointer or "")) for each in error.faults)) from None
 
 
 class StrictSchema(Schema):
@@ -83,6 +96,15 @@ class Name(Checked):
 
     def read(self, value: Any) -> str:
         return checked_name(value)
+
+
+class Names(Checked):
+    described: ClassVar = {"type": "array", "items": Name.described}
+
+    def read(self, value: Any) -> list[str]:
+        if not isinstance(value, list | tuple):
+            raise Refusal("Expected a list of names.")
+        return list(map(checked_name, value))
 
 
 class Flag(Checked):
@@ -147,6 +169,10 @@ class FuzzySetting(Fuzzy):
         return checked_setting(str(self.name), super().read(value))
 
 
+class TermsWithFormulas(dict[str, Value]):
+    """Marks the terms that hold a FormulaText, so that nobody has to search all the others."""
+
+
 class Terms(Checked):
     """Names to fuzzy numbers, each of which passes `check(number, name)`."""
 
@@ -160,7 +186,8 @@ class Terms(Checked):
         numerals = _numerals.get()
         if type(value) is dict and not numerals.exact and _are_ordinary(value.values()):
             return value
-        return dict(_each(_members(value), lambda name, given: self.check(_value(given, numerals), name)))
+        terms = dict(_each(_members(value), lambda name, given: self.check(_value(given, numerals), name)))
+        return TermsWithFormulas(terms) if FormulaText in map(type, terms.values()) else terms
 
 
 class Record(fields.Nested):
@@ -194,6 +221,11 @@ class Records(fields.List):
         if not isinstance(value, list | tuple):
             raise ValidationError("Expected a list.")
         return [item for _, item in _each(enumerate(value), lambda _, given: self.inner.deserialize(given))]
+
+
+def at_pointer(*path: str | int) -> Callable[[str, int], Fault]:
+    """The Place of a formula in a document."""
+    return lambda detail, _: Fault(detail, safe_pointer(*path))
 
 
 class ByName(fields.Dict):
@@ -245,4 +277,6 @@ def _value(given: Any, numerals: Numerals) -> Value:
         given = given.tolist()
     if isinstance(given, list | tuple):
         return numerals.fuzzy([numerals.crisp(part) for part in given])
+    if isinstance(given, str) and (formula := formula_in(given)) is not None:
+        return formula
     return numerals.crisp(given)

@@ -15,6 +15,7 @@ from solver_core.formats.json.fields import (
     ByName,
     Checked,
     Choice,
+    Fuzzy,
     Name,
     Record,
     Records,
@@ -23,17 +24,15 @@ from solver_core.formats.json.fields import (
 from solver_core.formats.json.json_text import with_floats
 from solver_core.formats.json.uncertainty import MOST_RULES, RuleSchema
 
-_MODEL_FIELDS = ("objectives", "constraints", "variables")
+_MODEL_FIELDS = ("objectives", "constraints", "variables", "parameters")
 _STRING = {"type": "string"}
 _FILE = {"type": "object", "properties": dict.fromkeys(("text", "base64", "name"), _STRING), "minProperties": 1}
 _ESTIMATE = {
     "type": "object",
-    "required": ["row"],
     "properties": {
-        **dict.fromkeys(("row", "variable", "scenario"), _STRING),
-        "low": CRISP_SCHEMA,
+        **dict.fromkeys(("row", "variable", "parameter", "scenario"), _STRING),
+        **dict.fromkeys(("low", "high", "mean", "sd", "p10", "p50", "p90"), CRISP_SCHEMA),
         "likely": FUZZY_SCHEMA,
-        "high": CRISP_SCHEMA,
     },
 }
 
@@ -98,6 +97,17 @@ class Data(Checked):
         return value
 
 
+class ObservationsField(Checked):
+    """Only their outline is checked here. Observations are read against their model."""
+
+    described: ClassVar = {"anyOf": [{"type": "array", "items": {"type": "object"}}, _FILE]}
+
+    def read(self, value: Any) -> Any:
+        if not isinstance(value, list | tuple) and not is_file(value):
+            raise Refusal('Expected a list with an object for each case, or a table as {"text": …} or {"base64": …}.')
+        return value
+
+
 def is_file(value: Any) -> bool:
     return isinstance(value, Mapping) and ("text" in value or "base64" in value)
 
@@ -119,6 +129,7 @@ class SettingsSchema(StrictSchema):
     notation = Choice(NOTATIONS, description="How a list stands for a fuzzy number; `points` by default.")
     options = Options("The method's options.")
     data = Data("Estimates, which replace the model's numbers before `uncertainty` widens them.")
+    observations = ObservationsField("Past cases of parameters and right-hand sides. A future takes one whole line.")
     scenario = Name("Which of the estimates' scenarios to solve; null for only those that all share.", allow_none=True)
     uncertainty = Records(
         fields.Nested(RuleSchema), validate=validate.Length(max=MOST_RULES, error="There may be at most {max} rules.")
@@ -128,6 +139,7 @@ class SettingsSchema(StrictSchema):
 class ProblemSchema(SettingsSchema):
     """A model: `objectives` and `constraints`, or else a `source`."""
 
+    parameters = ByName(Fuzzy(), "Named inputs, which formulas such as `=2.5 * yield` use.")
     variables = ByName(Record(VariableSchema), "Bounds and integrality. Any other variable is continuous and ≥ 0.")
     objectives = Records(Record(ObjectiveSchema), validate=validate.Length(1, error="The model has no objective."))
     constraints = Records(Record(ConstraintSchema))

@@ -9,19 +9,22 @@ from typing import Any, ClassVar
 import numpy as np
 from marshmallow import ValidationError, validates_schema
 
+from solver_core.formats.common.draft_parameters import points_in
 from solver_core.formats.common.numerals import HUGE, INFINITE, Numerals, checked_finite, json_number
 from solver_core.formats.common.refusal import MOST_FAULTS, Refusal
 from solver_core.formats.json.fields import CRISP_SCHEMA, Checked, Choice, Name, StrictSchema
 from solver_core.model.arrays import Array, numbers
+from solver_core.model.cells import with_points
 from solver_core.model.errors import Fault, InputError, pointer_to, quoted, suggestion
 from solver_core.model.fuzzy import has_spread
 from solver_core.model.globs import last_matches
+from solver_core.model.parameters import Parameters
 from solver_core.model.problem import Problem
 
 Rule = Mapping[str, Any]
 
 MOST_RULES = 1000
-_TARGETS = ("costs", "rhs", "matrix")
+_TARGETS = ("costs", "rhs", "matrix", "parameters")
 _EXACTLY = Numerals(exact=True)
 
 
@@ -44,7 +47,7 @@ class Widths(Checked):
 
 class RuleSchema(StrictSchema):
     on = Choice(_TARGETS, required=True)
-    match = Name("A glob on the variable's name for costs, else on the row's. All by default.")
+    match = Name("A glob on the variable's name for costs, on the parameter's, or else on the row's. All by default.")
     relative = Widths("Shares of each number's size: [down, up], or one for both.")
     absolute = Widths("Amounts, in place of `relative`.")
 
@@ -76,6 +79,8 @@ def apply_rules(problem: Problem, rules: Sequence[Rule]) -> Problem:
     if not rules:
         return problem
     problem = replace(problem, uncertainty=_widths_by_name(problem, rules))
+    if problem.parameters and "parameters" in problem.uncertainty:
+        problem = _with_wider_parameters(problem, problem.parameters)
     objectives = [
         replace(each, points=widened(problem, "costs", each.points, each.columns)) for each in problem.objectives
     ]
@@ -87,16 +92,26 @@ def apply_rules(problem: Problem, rules: Sequence[Rule]) -> Problem:
     )
 
 
+def _with_wider_parameters(problem: Problem, old: Parameters) -> Problem:
+    wide = widened(problem, "parameters", old.points, np.arange(len(old.names)))
+    pinned = list(old.refusals)
+    wide[pinned] = old.points[pinned]
+    new = replace(old, points=wide)
+    return replace(with_points(problem, new.cells, points_in(problem, new, new.cells, {})), parameters=new)
+
+
 def widened(problem: Problem, on: str, points: Array, owners: Array) -> Array:
     """`points` under the problem's rules. `owners` holds the column of each cost, or else the row of each number."""
     if on not in problem.uncertainty:
         return points
+    if on == "parameters":  # one that a scenario has added falls under no rule
+        owners = np.minimum(owners, len(problem.uncertainty[on]) - 1)
     widths = problem.uncertainty[on][owners] * ~has_spread(points)[:, None]
     reach = widths[:, :2] * np.abs(points[:, :1]) + widths[:, 2:]
     wide = points.copy()
     wide[:, 0] -= reach[:, 0]
     wide[:, 3] += reach[:, 1]
-    limit = INFINITE if on == "rhs" else HUGE
+    limit = INFINITE if on in ("rhs", "parameters") else HUGE
     if (beyond := np.abs(wide).max(axis=1) >= limit).any():
         name = quoted(_names_for(problem, on)[owners[beyond.argmax()]])
         detail = f"The rule on the {on} of {name} makes a number too large: the engine takes less than {limit:g}."
@@ -111,6 +126,8 @@ def _widths_by_name(problem: Problem, rules: Sequence[Rule]) -> dict[str, Array]
         winners, missed = last_matches([rules[index].get("match", "*") for index in own], _names_for(problem, on))
         widths = [[*rules[index].get("relative", (0, 0)), *rules[index].get("absolute", (0, 0))] for index in own]
         tables[on] = numbers([*widths, [0, 0, 0, 0]], problem.exact)[winners]
+        if on == "parameters":
+            tables[on] = np.concatenate([tables[on], numbers([[0, 0, 0, 0]], problem.exact)])
         unmatched += [own[at] for at in missed]
     if unmatched:
         raise InputError(*(_matches_nothing(problem, rules[index], index) for index in sorted(unmatched)[:MOST_FAULTS]))
@@ -118,13 +135,15 @@ def _widths_by_name(problem: Problem, rules: Sequence[Rule]) -> dict[str, Array]
 
 
 def _matches_nothing(problem: Problem, rule: Rule, index: int) -> Fault:
-    kind, pattern = "variable" if rule["on"] == "costs" else "row", rule.get("match", "*")
+    kind, pattern = {"costs": "variable", "parameters": "parameter"}.get(rule["on"], "row"), rule.get("match", "*")
     detail = f"This rule matches nothing: no {kind} is named like {quoted(pattern)}."
     place = pointer_to("uncertainty", index, *({"match"} & rule.keys()))
     return Fault(detail + suggestion(pattern, _names_for(problem, rule["on"])), place)
 
 
 def _names_for(problem: Problem, on: str) -> Sequence[str]:
+    if on == "parameters":
+        return problem.parameters.names if problem.parameters else ()
     return problem.variables if on == "costs" else problem.constraints
 
 

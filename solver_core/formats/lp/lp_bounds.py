@@ -10,6 +10,7 @@ from solver_core.formats.lp.lp_declaration import Declaration, is_dots, members_
 from solver_core.formats.lp.lp_terms import Scanner
 from solver_core.model.arrays import Number
 from solver_core.model.errors import listed
+from solver_core.model.formulas import Formula
 from solver_core.model.problem import AT_LEAST, AT_MOST, EQUAL
 
 _NUMBER = rf"[-+]?+ ?+(?:{DECIMAL}|[iI]nf(?:inity)?+)"
@@ -104,8 +105,8 @@ class BoundReader:
         if not limits:
             raise scanner.unexpected("<=, >=, = or 'free' (a bound takes a variable alone; anything else is a row)")
         for sense, value in limits:
-            if type(value) is tuple:
-                raise Refusal("A bound is crisp. Write a fuzzy limit as a row of its own.")
+            if type(value) in (tuple, Formula):
+                raise Refusal("A bound is crisp. Write a fuzzy limit or a formula as a row of its own.")
             for name in names:
                 for side in ("lower", "upper") if sense == EQUAL else ("upper",) if sense == AT_MOST else ("lower",):
                     self._draft.set_bound(self._draft.column(name), side, value)
@@ -162,6 +163,8 @@ class BoundReader:
         held = {column for column, upper in draft.bounds["upper"].items() if not upper} & self._listed
         non_negative = set()
         for row, column, is_named in self.lone_rows:
+            if type(draft.rhs[row]) is Formula:
+                continue
             low, high = self._limits_of(row)
             if low >= 0:
                 non_negative.add(column)

@@ -8,6 +8,7 @@ from solver_core.formats.common.names import checked_name
 from solver_core.formats.common.refusal import Refusal
 from solver_core.formats.lp.lp_terms import Scanner
 from solver_core.model.errors import quoted, suggestion
+from solver_core.model.formulas import Formula
 
 _STATEMENT = re.compile(r"(?i)(gin|int(?:e|eger)?|free|slb|sub|title)[ \t]++")
 _COUNT = re.compile(r"[0-9]{1,9}+(?!\S)")
@@ -24,7 +25,7 @@ def read_after_end(scanner: Scanner, draft: Draft) -> None:
         return
     columns = _columns(scanner, draft, may_be_count=word.startswith(("gin", "int")))
     if word in ("slb", "sub"):
-        if (value := scanner.number()) is None or type(value) is tuple:
+        if (value := scanner.number()) is None or type(value) in (tuple, Formula):
             raise Refusal(f"{found[1]} takes a variable and a crisp number.")
         draft.set_bound(columns[0], "lower" if word == "slb" else "upper", value)
     elif word == "free":

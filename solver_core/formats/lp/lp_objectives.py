@@ -10,6 +10,7 @@ from solver_core.formats.common.solver_objectives import Attributes, add_solver_
 from solver_core.formats.lp.lp_sections import ROWS_HEADING, SECTION_WORDS
 from solver_core.formats.lp.lp_terms import BARE_NAME, Scanner
 from solver_core.model.errors import quoted, suggestion
+from solver_core.model.formulas import Formula
 
 _SETTINGS = ("priority", "weight", "slip", "best", "worst", "necessity")
 _SETTING = re.compile(rf"(?i)[\s,]*+({'|'.join(_SETTINGS)})[ \t]*+=")
@@ -117,6 +118,6 @@ class ObjectiveReader:
 
     def _crisp(self, name: str, earlier: dict[str, Any]) -> Any:
         value = self._scanner.number()
-        if value is None or type(value) is tuple or name in earlier:
+        if value is None or type(value) in (tuple, Formula) or name in earlier:
             raise Refusal(f"The {name} must be given once, as a crisp number.")
         return value

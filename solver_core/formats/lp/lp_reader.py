@@ -8,6 +8,8 @@ from math import inf
 from typing import Any
 
 from solver_core.formats.common.draft import Draft
+from solver_core.formats.common.draft_parameters import Stated
+from solver_core.formats.common.formula_text import BARE_PARAMETER, unquoted
 from solver_core.formats.common.names import checked_name
 from solver_core.formats.common.numerals import NOTATIONS
 from solver_core.formats.common.refusal import Refusal
@@ -17,16 +19,23 @@ from solver_core.formats.lp.lp_bounds import BoundReader
 from solver_core.formats.lp.lp_lindo import read_after_end
 from solver_core.formats.lp.lp_names import check_names, split_list
 from solver_core.formats.lp.lp_objectives import ObjectiveReader
+from solver_core.formats.lp.lp_parameters import Formulas
 from solver_core.formats.lp.lp_rows import RowReader
 from solver_core.formats.lp.lp_sections import SECTION_WORDS, Section, sections_of, without_comments
 from solver_core.formats.lp.lp_terms import Scanner
 from solver_core.formats.lp.other_formats import other_format_of
 from solver_core.model.errors import InputError, listed, quoted, suggestion
 
-_STATEMENTS = ("Notation", "Method", "Name", "Option")
+_STATEMENTS = ("Notation", "Method", "Name", "Option", "Parameter")
 _NAME_COMMENT = re.compile(r"^\\ ?Problem name:(.*)", re.MULTILINE)
 _CONSTANT_COMMENT = re.compile(r"\\\* constant term = ([-+.\de]{1,30}) \*\\")
 _STATEMENT = re.compile(r"([^\s:=]*+)[ \t]*+[:=]?+[ \t]*+([^\n]*+)")
+_DECLARATION = re.compile(r"(?:[^\n(]++|\(\.\s*+\)|\()*+")  # a masked formula may run over several lines
+_DECLARED_NAME = re.compile(rf"({QUOTED}|{BARE_PARAMETER})[ \t]*+[=:]=?+[ \t]*+")
+_REST_OF_LINE = re.compile(r"(?:[ \t;]*+[^\s;]++)*+")
+_LONE_PARENTHESES = re.compile(r"\([^()]*+\)[ \t;]*+(?:\n|\Z)")
+_FUZZY_ALONE = re.compile(r"[+-]?+ *+\([^(),;]*+[,;][^()]*+\)")
+_LATE_PARAMETER = re.compile(r"(?im)^[ \t]*+parameter[ \t]++[^\s=]++[ \t]*+=")
 _LEAD_IN = re.compile(r"(?i)\s*+objective(?: function)?+[ \t]*+:?+(?=\s*+m(?:ax|in))")
 _FUZZY_IN_OTHER_BRACKETS = re.compile(r"(?<![^\s+\-=:])(?<![∈n] )[\[{⟨<][\d .+\-/]++(?:[,;][\d .+\-/]++)++[\]}⟩>]")
 _GLUED_HEADING = re.compile(r"(?i)\s*+m(?:ax|in)(?:imi[sz]e)?+(?=(?:z\d?|\(\w\))[ \t]*+=)")  # MaxZ = …
@@ -84,10 +93,13 @@ def _free_as_or_tools_means(draft: Draft) -> None:
 class _Reader:
     def __init__(self, text: str, draft: Draft, notation_is_given: bool) -> None:
         self.draft, self.notation_is_given = draft, notation_is_given
-        self.scanner = Scanner(text, draft.numerals, draft.columns)
+        self.formulas = Formulas(text, draft.parameters)
+        self.scanner = Scanner(self.formulas.masked, draft.numerals, draft.columns, self.formulas)
+        self.declarations: list[int] = []  # where each Parameter line goes on after that word
         self.bounds = BoundReader(self.scanner, draft)
         self.rows = RowReader(self.scanner, draft, self.bounds)
         self.objectives = ObjectiveReader(self.scanner, draft)
+        self.preamble_end = len(text)
         self.stated: set[str] = set()
 
     def read(self) -> None:
@@ -129,7 +141,32 @@ class _Reader:
         else:
             readers = {"preamble": self._statement, "rows": self.rows.read_row, "bounds": self.bounds.read_bound}
             self._each(readers.get(kind) or (lambda: self._list_entry(kind)))
+        if kind == "preamble":
+            self.preamble_end = section.end
+            self._declare_parameters()
         self.bounds.apply()
+
+    def _declare_parameters(self) -> None:
+        """They wait for the last of the first lines, which may state the notation."""
+        scanner, stated = self.scanner, dict[str, Stated]()
+        for scanner.at in self.declarations:
+            self._once(lambda: self._read_parameter(stated))
+        self.draft.parameters.declare_all(stated)
+
+    def _read_parameter(self, stated: dict[str, Stated]) -> None:
+        scanner = self.scanner
+        if not (found := scanner.take(_DECLARED_NAME)):
+            raise Refusal("Declare a parameter like this: Parameter yield = (0.8, 1, 1.2)")
+        if (name := unquoted(found[1], 0)) in stated:
+            raise Refusal(f"Duplicate name: two parameters are called {quoted(name)}.")
+        start, rest = scanner.at, scanner.sees(_REST_OF_LINE)
+        assert rest
+        if start in self.formulas and _LONE_PARENTHESES.match(scanner.text, start):
+            stated[name] = self.formulas.stated_at(start)
+        elif _FUZZY_ALONE.fullmatch(rest[0]):
+            stated[name] = Stated(scanner.number(), self.formulas.place_from(start))
+        else:
+            stated[name] = self.formulas.stated_in(start, rest.end())
 
     def _each(self, read: Callable[[], None]) -> None:
         while self.scanner.skip_separators():
@@ -151,6 +188,9 @@ class _Reader:
         if found and line_at(text, found.start()) == error.faults[0].line:
             detail = "Write a fuzzy number in round brackets, by three or four points, like (2, 3, 4)."
             return self.scanner.error(detail, found.start())
+        if _LATE_PARAMETER.search(text, start, end) and start >= self.preamble_end:
+            late = " Parameter lines come before Maximize or Minimize."
+            return InputError(*(replace(fault, detail=fault.detail + late) for fault in error.faults))
         for line in text[start:end].split("\n")[:2]:
             if line.replace(" ", "").isalpha() and (hint := suggestion(line.strip().title(), SECTION_WORDS)):
                 return InputError(*(replace(fault, detail=fault.detail + hint) for fault in error.faults))
@@ -164,6 +204,11 @@ class _Reader:
         if word not in _STATEMENTS:
             hint = suggestion(word, [*_STATEMENTS, *SECTION_WORDS]) or " A comment begins with a backslash."
             raise Refusal(f"An LP model begins with Maximize or Minimize, not {quoted(found[0].strip())}.{hint}")
+        if word == "Parameter":
+            self.declarations.append(found.start(2))
+            self.scanner.at = found.start(2)
+            self.scanner.take(_DECLARATION)
+            return
         settings = self.draft.settings
         if word == "Option":
             word, equals, value = (part.strip() for part in value.partition("="))

@@ -19,6 +19,7 @@ from solver_core.formats.common.text import line_at
 from solver_core.formats.lp.lp_bounds import BoundReader
 from solver_core.formats.lp.lp_terms import Scanner, Sum
 from solver_core.model.errors import listed, quoted
+from solver_core.model.formulas import Formula
 from solver_core.model.problem import AT_LEAST, AT_MOST, EQUAL, RULE_NAMES
 
 _RULES = "|".join(RULE_NAMES)
@@ -134,7 +135,7 @@ class RowReader:
         if (
             right.terms
             or not self._scanner.sees(_ROW_ENDS)
-            or type(right.constant) is tuple
+            or type(right.constant) in (tuple, Formula)
             or (right.constant * sense < 0 if sense else right.constant)
         ):
             raise self._scanner.error(
@@ -185,7 +186,7 @@ class RowReader:
             return [self._add(name, middle, AT_MOST, high)]
         if size_of(high) >= INFINITE and high > 0:
             return [self._add(name, middle, AT_LEAST, low)]
-        if tuple in (type(low), type(high)) or low > high:
+        if {tuple, Formula} & {type(low), type(high)} or low > high:
             lower_side = self._add(name and f"{name} (lower side)", middle, AT_LEAST, low)
             return [lower_side, self._add(name, middle, AT_MOST, high)]
         if low == high:
@@ -233,5 +234,5 @@ class RowReader:
 
 def _check_coefficients(terms: dict[str, Value]) -> None:
     for variable, value in terms.items():
-        if type(value) is tuple or not TINY < abs(value) < HUGE:
+        if type(value) in (tuple, Formula) or not TINY < abs(value) < HUGE:
             checked_coefficient(value, variable)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from solver_core.formats.common.numerals import DECIMAL, INFINITY, Numerals, Value, added, negative
 from solver_core.formats.common.refusal import Refusal
 from solver_core.formats.common.text import QUOTED, error_at
+from solver_core.formats.lp.lp_parameters import Formulas
 from solver_core.model.errors import InputError, quoted
 from solver_core.model.problem import AT_LEAST, AT_MOST, EQUAL
 
@@ -78,8 +79,8 @@ class Sum:
 class Scanner:
     """Reads from `at` up to `end`. A method that finds nothing of its kind leaves `at` where it was."""
 
-    def __init__(self, text: str, numerals: Numerals, variables: Container[str]) -> None:
-        self.text, self.numerals, self._variables = text, numerals, variables
+    def __init__(self, text: str, numerals: Numerals, variables: Container[str], formulas: Formulas) -> None:
+        self.text, self.numerals, self._variables, self._formulas = text, numerals, variables, formulas
         self.at, self.end = 0, len(text)
         # Where "2e1" could be twice a variable e1, by that variable's name.
         self.exponents: dict[str, int] = {}
@@ -194,6 +195,8 @@ class Scanner:
 
     def unexpected(self, wanted: str) -> InputError:
         self.take(_SPACE)
+        if self.at in self._formulas:
+            return self.error("A formula stands before its variable and after a sign, as in 3 x + (= 2 * price) y.")
         for sign, cause in _CAUSES.items():
             if re.compile(sign).match(self.text, self.at, self.end):
                 return self.error(cause)
@@ -235,6 +238,8 @@ class Scanner:
     def _number(self, numeral: str, at: int) -> Value:
         try:
             if numeral[0] == "(":
+                if at in self._formulas:
+                    return self._formulas.value_at(at)
                 parts = [self.numerals.parse(part) for part in _parts(numeral[1:-1])]
                 return parts[0] if len(parts) == 1 else self.numerals.fuzzy(parts)
             if _GROUPED_DIGITS.match(self.text, at + len(numeral)):
@@ -269,7 +274,15 @@ def why_not_bare(name: str) -> str | None:
 
 def _parts(inside: str) -> list[str]:
     if re.search(r"(?i)(?<![\d.])e|[^\W\de_]", re.sub(r"(?i)inf(inity)?|nan", "", inside)):
-        raise Refusal("Parentheses hold a fuzzy number, like (1, 2, 3). Multiply any other out.")
+        raise Refusal(
+            "Parentheses hold a fuzzy number, like (1, 2, 3), or a formula of parameters, like (= 2 * price). "
+            "Multiply any other out."
+        )
+    if re.fullmatch(r"[^;]*+;[^;]*+", inside) and inside.partition(";")[0].count(",") in (2, 3):
+        raise Refusal(
+            f"{quoted(f'({inside})')} has a height after its semicolon, as a generalised fuzzy number does. "
+            "Only numbers of height 1 are read: leave the height out, or scale the number."
+        )
     if ";" in inside:
         return [part.replace(",", ".") for part in inside.split(";")]
     parts = inside.split(",")

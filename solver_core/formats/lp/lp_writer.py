@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from solver_core.formats.common.formula_writer import parameter_text
 from solver_core.formats.json.document import OBJECTIVE_FIELDS
-from solver_core.formats.json.json_writer import json_value, mentioned, to_document
+from solver_core.formats.json.json_writer import json_value, mentioned, sided_document
 from solver_core.formats.lp.lp_names import is_format_word, why_no_name
 from solver_core.model.problem import RULE_NAMES, Problem
 
@@ -15,7 +16,7 @@ _LINE_WIDTH = 100
 
 
 def write_lp(problem: Problem) -> str:
-    return "\n".join(_lp_lines(to_document(problem))) + "\n"
+    return "\n".join(_lp_lines(sided_document(problem))) + "\n"
 
 
 def _lp_lines(document: dict[str, Any]) -> Iterator[str]:
@@ -30,6 +31,8 @@ def _lp_lines(document: dict[str, Any]) -> Iterator[str]:
     if "method" in document:
         yield f"Method {_lp_name(document['method'])}"
     yield from (f"Option {name}={json_value(value)}" for name, value in document.get("options", {}).items())
+    for name, value in document.get("parameters", {}).items():
+        yield f"Parameter {parameter_text(name)} = {_lp_number(value)}"
     for each in objectives:
         settings = {key: each[key] for key in OBJECTIVE_FIELDS if key in each} | each.get("goal", {})
         yield " ".join([f"{each['sense'].title()}imize", *(f"{key}={value}" for key, value in settings.items())])
@@ -85,6 +88,8 @@ def _lp_name(name: str) -> str:
 
 
 def _lp_number(value: Any) -> str:
+    if isinstance(value, str) and value[0] == "=":
+        return f"(= {value[1:]})"
     return f"({', '.join(map(str, value))})" if isinstance(value, list) else str(value)
 
 

@@ -81,7 +81,8 @@ class Outline:
         """Some tools leave an unused variable out, whereas here its bounds would make the whole model infeasible."""
         empty = {at for at, column in enumerate(self.columns) if _has_no_value(column)}
         if empty:
-            empty -= {at for part in (*self.rows, *self.objectives) for at, _ in part.terms}
+            empty -= {at for row in self.rows for at, _ in row.terms}
+            empty -= {at for objective in self.objectives for at, _ in objective.terms}
         if empty:
             names = listed([str(self.columns[at].name) for at in sorted(empty)])
             detail = f"No value meets the bounds of {names}, which no row or objective uses."

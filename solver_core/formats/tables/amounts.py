@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable
 from decimal import Decimal
 from functools import cached_property
 
-from solver_core.formats.common.numerals import Numerals, Value, checked_finite
+from solver_core.formats.common.formula_text import formula_in
+from solver_core.formats.common.numerals import FormulaText, Numerals, Value, checked_finite
 from solver_core.formats.common.refusal import Refusal
 from solver_core.formats.common.text import with_plain_signs
 from solver_core.formats.tables.cells import ERROR_VALUE, Cell, Percentage, Unreadable, error_cell
@@ -47,6 +48,8 @@ class Amounts:
     def crisp(self, cell: Cell) -> Number:
         if type(value := self.fuzzy(cell)) is tuple:
             raise Refusal(f"This cell takes one plain number, and {quoted(cell)} is fuzzy.")
+        if type(value) is FormulaText:
+            raise Refusal(f"This cell takes one plain number, and {quoted(cell)} is a formula of parameters.")
         return value
 
     def fuzzy(self, cell: Cell) -> Value:
@@ -61,6 +64,8 @@ class Amounts:
         return self._numerals.crisp(float(cell))
 
     def _written(self, cell: str) -> Value:
+        if cell[0] == "(" and (formula := formula_in(cell)) is not None:
+            return formula
         if len(cell) > _LONGEST_CELL:
             raise Refusal(f"{quoted(cell)} is too long for a number.")
         text = _tidied(cell)
@@ -158,6 +163,8 @@ def is_numeric(cell: Cell) -> bool:
     """Whether a number seems to be meant, readable or not."""
     if not isinstance(cell, str):
         return not isinstance(cell, bool)
+    if cell[:1] == "(" and formula_in(cell) is not None:
+        return True
     bare = re.sub(_CURRENCY, "", cell[:_LONGEST_CELL])
     return any(map(str.isdigit, bare)) and not any(map(str.isalpha, re.sub("(?<=[0-9])[eE][+-]?(?=[0-9])", "", bare)))
 
@@ -199,7 +206,8 @@ def _why_no_number(text: str) -> str:
     if ERROR_VALUE.fullmatch(text):
         return error_cell(text).cause
     if text.startswith("=") and len(text) > 1:
-        return f"{quoted(text)} is a formula with no stored value. Save the values, or the workbook as xlsx."
+        detail = f"{quoted(text)} is a formula with no stored value. Save the values, or the workbook as xlsx."
+        return f"{detail} A formula of parameters goes in parentheses, like (= 2 * price)."
     if _DATE.fullmatch(text):
         return f"{quoted(text)} is a date or a time, which a spreadsheet may have made of a number. Type it again."
     return f"{quoted(text)} is not a number. Write one like 4, 2.5, (30, 40, 45) or 40 ± 10%."

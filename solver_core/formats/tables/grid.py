@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from solver_core.formats.common.draft import Draft, DraftObjective, checked_setting
-from solver_core.formats.common.numerals import Value, checked_coefficient, checked_cost
+from solver_core.formats.common.numerals import FormulaText, Value, checked_coefficient, checked_cost
 from solver_core.formats.common.refusal import Refusal
 from solver_core.formats.tables.amounts import Amounts, is_numeric, is_percentage
 from solver_core.formats.tables.cells import DASHES, Cell, Line, Unreadable, address, name_in, word_in
@@ -109,6 +109,7 @@ class _Grid:
         limit = table.read(row, self._columns.get("limit"), amounts.fuzzy) or table.estimate(
             row, self._columns, amounts
         )
+        limit = self._built(limit, row, given[0]) if given else limit
         with table.at(row, self._names):
             at = draft.add_row(name, sense)
             draft.add_terms(at, terms)
@@ -152,12 +153,18 @@ class _Grid:
                     if "binary" in (kind, word_in(cell)):
                         draft.set_bound(variable, "upper", min(1, draft.bounds["upper"].get(variable, 1)))
 
+    def _built(self, value: Value, row: int, column: int) -> Value:
+        """A cell's value, with a formula built from its text."""
+        if type(value) is not FormulaText:
+            return value
+        return self._draft.parameters.formula(value, lambda detail, _: self._table.sheet.fault(row, column, detail))
+
     def _terms(self, row: int, check: Any, amounts: Amounts) -> dict[str, Value]:
         terms = {}
         for column, cell in self._table.lines[row].items():
             if (name := self._variables.get(column)) and cell not in DASHES:
                 try:
-                    terms[name] = check(amounts.fuzzy(cell), name)
+                    terms[name] = check(self._built(amounts.fuzzy(cell), row, column), name)
                 except Refusal as refusal:
                     self._table.refuse(row, column, refusal.detail)
         return {name: value for name, value in terms.items() if value}
@@ -166,7 +173,8 @@ class _Grid:
         def setting(word: str, cell: Cell) -> Value | None:
             if cell in DASHES:
                 return None
-            return amounts.fuzzy(cell) if word == "constant" else checked_setting(word, amounts.fuzzy(cell))
+            value = amounts.fuzzy(cell)
+            return self._built(value, row, self._columns[word]) if word == "constant" else checked_setting(word, value)
 
         read = {
             word: self._table.read(row, at, partial(setting, word))

@@ -4,9 +4,10 @@ import re
 from collections.abc import Collection
 from typing import Any, Literal, TypeAlias
 
+from solver_core.formats.common.statistics import MOMENTS, PERCENTILES, STATISTICS
 from solver_core.model.problem import AT_LEAST, AT_MOST, EQUAL, RULE_NAMES
 
-Kind: TypeAlias = Literal["grid", "estimates", "settings", "plan"]
+Kind: TypeAlias = Literal["grid", "estimates", "settings", "plan", "observations"]
 
 POINTS = ("low", "likely", "high")
 ROW_SETTINGS = ("tolerance", "range", *RULE_NAMES)
@@ -32,6 +33,11 @@ ESTIMATE_HEADINGS = {
     **dict.fromkeys(("lowest", "min", "minimum"), "low"),
     **dict.fromkeys(("highest", "max", "maximum"), "high"),
     "mode": "likely",
+    **dict.fromkeys(("parameter", "parameters", "parameter name"), "parameter"),
+    **dict.fromkeys(("mean", "average"), "mean"),
+    **dict.fromkeys(("sd", "s.d.", "std", "stdev", "std dev", "std. dev.", "standard deviation", "sigma"), "sd"),
+    **{form.format(at): f"p{at}" for at in (10, 50, 90) for form in ("p{}", "p {}", "{}th percentile")},
+    "median": "p50",
 }
 # Columns for the reader's eye. A grid passes over the second kind only while it holds no numbers.
 NOTES = {"note", "notes", "comment", "comments", "remark", "remarks", "description", "#", "no.", "nr.", "lhs"}
@@ -54,7 +60,9 @@ VARIABLE_LINES = {
 DELIMITERS = "\t;,|"
 _LONGEST_HEADING = 60
 _SEARCHED, _LONGEST_HEADER = 2**18, 2**24  # characters
-_TELLING_CELL = re.compile(r'(?im)\b(?:sense|sign|relation|rows?|row.name|constraints?)[ "*:]{0,9}?(?:$|[\t;,|]|  )')
+_TELLING_CELL = re.compile(
+    r'(?im)\b(?:sense|sign|relation|rows?|row.name|constraints?|parameters?|parameter.name)[ "*:]{0,9}?(?:$|[\t;,|]|  )'
+)
 _SENSE_CELL = re.compile(r'(?im)[,;|] *+"?(?:(?:[<>]=|≤|≥|max|min)"? *+[,;|]|(?:max|min)$)|\S\t++(?:max|min)\t')
 # Every command loads this file, so what few need is compiled on first use.
 _UNIT = r" \((?![^)]*(?:%|000|thousand|million|\b[km]\W*[$€£]|[$€£][km]\b))[^()]*\)$"
@@ -70,7 +78,7 @@ def plain_heading(cell: object) -> str:
         return ""
     words = " ".join(cell.casefold().replace("_", " ").replace("-", " ").split()).strip("*: ")
     bare = re.sub(_UNIT, "", words) if words.endswith(")") else words
-    return bare if bare in (*POINTS, "limit", "rhs") else words
+    return bare if bare in (*POINTS, *STATISTICS, "limit", "rhs") else words
 
 
 def kind_of_header(words: Collection[str]) -> Kind | None:
@@ -78,7 +86,8 @@ def kind_of_header(words: Collection[str]) -> Kind | None:
     if "sense" in in_grid and ("limit" in in_grid or ("likely" in in_grid and "variable" not in words)):
         return "grid"
     is_range = {"low", "high"} <= in_estimates and "sense" not in in_grid
-    if "row" in in_estimates and ("likely" in in_estimates or is_range):
+    has_statistics = any(in_estimates.issuperset(each) for each in (MOMENTS, PERCENTILES)) and "sense" not in in_grid
+    if in_estimates & {"row", "parameter"} and ("likely" in in_estimates or is_range or has_statistics):
         return "estimates"
     return "settings" if SETTINGS_HEADING in words else None
 

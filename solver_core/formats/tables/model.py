@@ -7,6 +7,7 @@ from solver_core.formats.common.draft import Draft
 from solver_core.formats.common.numerals import NOTATIONS
 from solver_core.formats.common.refusal import Refusal
 from solver_core.formats.tables.cells import Cell, Unreadable, name_in
+from solver_core.formats.tables.estimates import declared_in
 from solver_core.formats.tables.grid import read_grid
 from solver_core.formats.tables.headings import SETTINGS_HEADING
 from solver_core.formats.tables.table import Table, find_tables, no_table, read_sheets
@@ -39,8 +40,9 @@ def read_tables(content: bytes | str, new_draft: Callable[[str | None], Draft], 
             _read_settings(table, settings)
     draft = new_draft(settings.pop("notation", None))
     draft.warnings += [*warnings, *passed_over]
-    read_grid(grids[0], draft)
     draft.settings = settings | ({"tables": estimates} if estimates else {})
+    draft.parameters.declare_all(declared_in(estimates, draft.numerals.exact))
+    read_grid(grids[0], draft)
     return draft
 
 

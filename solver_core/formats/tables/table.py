@@ -7,6 +7,7 @@ from typing import Any
 
 from solver_core.formats.common.numerals import Numerals, Value
 from solver_core.formats.common.refusal import MOST_FAULTS, PastLimit, Refusal
+from solver_core.formats.common.statistics import MOMENTS, PERCENTILES, STATISTICS
 from solver_core.formats.common.text import opened
 from solver_core.formats.tables.amounts import Amounts, is_numeric, is_percentage
 from solver_core.formats.tables.cells import Cell, Line, Sheet, address
@@ -222,8 +223,12 @@ def _near_header(sheet: Sheet) -> str | None:
             lacking = "'limit'"
         elif words & {"limit", "rhs"} and len(sheet.lines[row]) > 2:
             lacking = "'sense'"
-        elif len(words & {"row", "variable", *POINTS}) > 1:
-            lacking = "'likely'" if "row" in words else "'row'"
+        elif words & {"row", "parameter"} and (given := words.intersection(STATISTICS)):
+            lacking = repr(
+                next(each for each in (MOMENTS if given <= {*MOMENTS} else PERCENTILES) if each not in given)
+            )
+        elif len(words & {"row", "variable", "parameter", *POINTS}) > 1:
+            lacking = "'likely'" if words & {"row", "parameter"} else "'row'"
         else:
             continue
         return f"{sheet.place(row, min(sheet.lines[row]))}: This line looks like a header, but has no column {lacking}."

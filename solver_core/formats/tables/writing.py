@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from solver_core.formats.json.json_writer import json_value, to_document
+from solver_core.formats.json.json_writer import json_value, sided_document, to_document
 from solver_core.formats.tables.amounts import is_numeric
 from solver_core.formats.tables.cells import BLANKS
 from solver_core.formats.tables.headings import (
@@ -52,7 +52,7 @@ def write_grid(problem: Problem, kind: str) -> tuple[bytes, list[Notice]]:
             _name(each["name"]),
             *(_cell(each["terms"].get(variable) or None) for variable in problem.variables),
             each["sense"],
-            *(_points(each.get("rhs")) if limits == POINTS else [each.get("rhs")]),
+            *(_points(each.get("rhs")) if limits == POINTS else [_cell(each.get("rhs"))]),
             *(_cell(each.get(word)) for word in settings),
         ]
         for each in holders
@@ -60,6 +60,8 @@ def write_grid(problem: Problem, kind: str) -> tuple[bytes, list[Notice]]:
     header = ["row", *map(_name, problem.variables), "sense", *limits, *settings]
     lines += ([*line, *[None] * (len(header) - len(line))] for line in _variable_lines(document.get("variables", {})))
     pages = [Page("Model", header, lines)]
+    if parameters := document.get("parameters"):
+        pages.append(Page("Parameters", ["parameter", *POINTS], _parameter_lines(parameters)))
     named = [[word, _name(document[word])] for word in ("name", "method") if word in document]
     if named := named + [[_name(name), _option(value)] for name, value in document.get("options", {}).items()]:
         pages.append(Page("Settings", [SETTINGS_HEADING, "value"], named))
@@ -73,9 +75,12 @@ def write_grid(problem: Problem, kind: str) -> tuple[bytes, list[Notice]]:
 
 
 def write_estimates(problem: Problem, kind: str) -> tuple[bytes, list[Notice]]:
-    """A variable that was written on the right of its row's sign has its coefficient as it was written."""
+    """A variable that was written on the right of its row's sign has its coefficient as it was written.
+
+    A number that is a formula is left out, since it follows from the parameters.
+    """
     sides = {name: each._replace(left_constant=None) for name, each in problem.sides.items()}
-    document = to_document(replace(problem, sides=sides))
+    document = sided_document(replace(problem, sides=sides))
     shared = [each.name for each in problem.objectives if each.name in problem.row_of]
     lines = [
         [_name(each["name"]), variable and _name(variable), *_points(value)]
@@ -86,11 +91,24 @@ def write_estimates(problem: Problem, kind: str) -> tuple[bytes, list[Notice]]:
             *each.get("rhs_terms", {}).items(),
             (None, each.get("rhs", each.get("constant"))),
         )
-        if value is not None
+        if value is not None and not _is_formula(value)
     ]
     message = f"These name both a row and an objective, so they can have no estimates: {listed(shared)}."
     notices = [Notice("ignored_input", message)] if shared else []
-    return _saved([Page("Estimates", ["row", "variable", *POINTS], lines)], kind), notices
+    pages = [Page("Estimates", ["row", "variable", *POINTS], lines)]
+    if problem.parameters:
+        own = problem.parameters
+        given = {name: document["parameters"][name] for at, name in enumerate(own.names) if at not in own.refusals}
+        pages = [Page("Parameters", ["parameter", *POINTS], _parameter_lines(given)), *pages[: bool(lines)]]
+    return _saved(pages, kind), notices
+
+
+def _parameter_lines(parameters: Mapping[str, Any]) -> list[list[Any]]:
+    return [[_name(name), *_points(value)] for name, value in parameters.items()]
+
+
+def _is_formula(value: Any) -> bool:
+    return isinstance(value, str) and value.startswith("=")
 
 
 def _saved(pages: list[Page], kind: str) -> bytes:
@@ -120,6 +138,8 @@ def _name(name: str) -> str:
 
 
 def _cell(value: Any) -> Any:
+    if _is_formula(value):
+        return f"(= {value[1:]})"
     return f"({', '.join(map(str, value))})" if isinstance(value, list) else value
 
 

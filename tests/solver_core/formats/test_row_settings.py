@@ -7,7 +7,7 @@ import pytest
 from solver_core.formats.json.json_writer import to_document, write_json
 from solver_core.formats.lp.lp_writer import write_lp
 from solver_core.formats.mps.mps_writer import write_mps
-from solver_core.formats.reader import read_problem
+from solver_core.formats.reader import read_problem, sided_document
 from solver_core.model.errors import InputError
 
 MODEL = """Maximize necessity=0.8
@@ -46,7 +46,7 @@ def test_levels_tolerances_and_sides_are_read_and_written(write):
     assert problem.rhs[0].tolist() == pytest.approx([6.4, 6.8, 6.8, 7])
     assert problem.coefficients[2].tolist() == [-4, -2, -2, -1]
     assert problem.senses.tolist() == [1, 0, 1, -1, 1]
-    assert to_document(problem)["constraints"][0]["rhs"] == 7.1
+    assert sided_document(problem)["constraints"][0]["rhs"] == 7.1
 
 
 def test_words_of_levels_are_still_names():
