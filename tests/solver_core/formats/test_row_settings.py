@@ -4,10 +4,10 @@ from fractions import Fraction
 
 import pytest
 
-from solver_core.formats.json.json_writer import to_document, write_json
+from solver_core.formats.json.json_writer import sided_document, to_document, write_json
 from solver_core.formats.lp.lp_writer import write_lp
 from solver_core.formats.mps.mps_writer import write_mps
-from solver_core.formats.reader import read_problem, sided_document
+from solver_core.formats.reader import read_problem
 from solver_core.model.errors import InputError
 
 MODEL = """Maximize necessity=0.8
