@@ -65,7 +65,8 @@ class CertifiedSolver:
         if matrix not in self._units:
             self._units = dict(list(self._units.items())[-_MATRICES_KEPT:])
             as_written = not engine.needs_scaling or lies_within(matrix.values, *_USUAL_ENTRIES)
-            self._units[matrix] = Units.as_written(lp) if as_written else equilibrate(lp)
+            units = Units.as_written(lp) if as_written else equilibrate(lp)
+            self._units[matrix] = units.keeping_small_costs() if as_written and engine.needs_scaling else units
         yield engine, (first := self._units[matrix]), start
         self._units[matrix] = units = equilibrate(lp)
         yield engine, units, None

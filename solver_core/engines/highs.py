@@ -10,7 +10,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from solver_core.engines.highs_instance import changed_options, floats, run_highs
+from solver_core.engines.highs_instance import changed_options, floats, iterations_of, run_highs
 from solver_core.engines.highs_log import LOG_SETTINGS, PivotLog
 from solver_core.engines.highs_model import LiveModel
 from solver_core.engines.interface import Basis, KeptStart, LinearProgram, Outcome, Recorder, Status
@@ -127,7 +127,7 @@ class HighsEngine:
         log = recorder and InteriorLog(lp.offset, recorder.approach)
         with changed_options(highs, **_INTERIOR_SETTINGS, **(INTERIOR_LOG_SETTINGS if log else {})):
             status = self._run(deadline, recorder, readers=[log.add] if log else [])
-        self._iterations += max(highs.getInfoValue("ipm_iteration_count")[1], 0)
+        self._iterations += iterations_of(highs, "ipm")
         # The simplex confirms that basis. Until it has factorised one, getBasicVariables crashes the process.
         return self._run(deadline, recorder) if status == _MODEL.kOptimal else status
 
@@ -247,7 +247,7 @@ class HighsEngine:
         elif stop or budget or (recorder and recorder.is_watched):
             calls += [_CALL.kCallbackSimplexInterrupt, _CALL.kCallbackIpmInterrupt]
         status = run_highs(highs, hear, calls)
-        self._iterations += max(highs.getInfoValue("simplex_iteration_count")[1], 0)
+        self._iterations += iterations_of(highs)
         return status
 
     def _ray(self, status: Any) -> Array | None:

@@ -9,7 +9,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from solver_core.engines.highs_instance import floats, one_thread
+from solver_core.engines.highs_instance import floats, iterations_of, one_thread
 from solver_core.engines.highs_model import LiveModel
 from solver_core.engines.interface import Basis, LinearProgram, Status
 from solver_core.engines.known_basis import KnownBasis
@@ -169,7 +169,7 @@ class BlockSolver:
         if seconds < inf:  # an LP's clock runs on through every solve, and a search's does not
             highs.setOptionValue("time_limit", seconds + (0 if self._is_integral else highs.getRunTime()))
         highs.run()
-        pivots = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
+        pivots = iterations_of(highs)
         self.runs, self.pivots = self.runs + 1, self.pivots + pivots
         self._credit += _SHARE_FOR_TRIALS * (self._work.run + pivots * self._work.pivot)
         return _STATUSES.get(highs.getModelStatus(), "numerical_trouble")

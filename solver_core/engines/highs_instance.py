@@ -84,6 +84,12 @@ def run_highs(highs: Any, callback: Callable[..., None] | None = None, calls: Se
     return highs.getModelStatus()
 
 
+def iterations_of(highs: Any, method: str = "simplex") -> int:
+    """In the last run. After one that failed, HiGHS gives a warning beside a value that is not initialised."""
+    status, count = highs.getInfoValue(f"{method}_iteration_count")
+    return max(count, 0) if status == highspy.HighsStatus.kOk else 0
+
+
 def floats(values: list[float]) -> Array:
     """HiGHS gives lists, and this is the quickest way from those to an array."""
     return np.fromiter(values, float, len(values))

@@ -17,7 +17,7 @@ from solver_core.model.matrix import Matrix
 _OUTLIER = 4  # a number this far from its unit counts half in the next fit
 _LARGEST_ENTRY, _LARGEST_OF_AN_INTEGER = 6, 30
 _TYPICAL_VALUE = 3
-_USUAL_COSTS, _LARGEST_COST = (-3, 14), 30
+_USUAL_COSTS, _LEAST_REFINED_COST, _LARGEST_COST = (-3, 14), -14, 30
 
 # A bound or a big M is often far above any value, and seldom far below.
 _WEIGHT_OF_A_LIMIT = 0.1
@@ -32,6 +32,7 @@ class Units:
     matrix: Matrix  # in these units
     columns: Array
     rows: Array
+    least_usual_cost: int = _USUAL_COSTS[0]
 
     @classmethod
     def as_written(cls, lp: LinearProgram) -> "Units":
@@ -41,6 +42,10 @@ class Units:
     def of(cls, matrix: Matrix, columns: Array, rows: Array) -> "Units":
         return cls(replace(matrix, values=matrix.values * columns[matrix.columns] / rows[matrix.rows]), columns, rows)
 
+    def keeping_small_costs(self) -> "Units":
+        """For an answer that will be refined. Larger costs make HiGHS stricter at every pivot, which is dearer."""
+        return replace(self, least_usual_cost=_LEAST_REFINED_COST)
+
     def cost_unit(self, cost: Array) -> float:
         """Of the objective: 1 if its usual cost suits an engine, but never so small that a cost becomes huge."""
         used = cost.nonzero()[0]
@@ -48,7 +53,7 @@ class Units:
             return 1.0
         sizes = np.abs(cost[used]) * self.columns[used]
         usual = np.log2(np.partition(sizes / self._column_reach[used], len(used) // 2)[len(used) // 2])
-        wanted = 0 if _USUAL_COSTS[0] <= usual <= _USUAL_COSTS[1] else usual - _TYPICAL_VALUE
+        wanted = 0 if self.least_usual_cost <= usual <= _USUAL_COSTS[1] else usual - _TYPICAL_VALUE
         return float(np.exp2(np.ceil(max(wanted, np.log2(sizes.max()) - _LARGEST_COST))))
 
     @cached_property

@@ -9,6 +9,7 @@ from solver_core.model.arrays import Array, full, is_exact, numbers
 from solver_core.model.matrix import Matrix
 
 _MOST_DENSE_ROWS = 64
+_LEAST_MATCHED_ROWS = 1000  # below it, a matching takes longer than it saves
 _BLOCK_CELLS = 2**16
 _LEAST_PIVOT = 0.1  # as a share of the largest in its column
 
@@ -22,11 +23,10 @@ class Factor:
         elif matrix.shape[0] <= _MOST_DENSE_ROWS:
             self._inverse = np.linalg.inv(matrix.dense())
         else:
-            from scipy.sparse.csgraph import maximum_bipartite_matching
             from scipy.sparse.linalg import splu
 
             # SuperLU prefers pivots on the diagonal. With no zero there, its factors can be a third of the size.
-            self._order = maximum_bipartite_matching(matrix.csr, perm_type="row")
+            self._order = _matched_rows(matrix) if matrix.shape[0] > _LEAST_MATCHED_ROWS else np.arange(matrix.shape[0])
             self._places = np.argsort(self._order)
             self._lu = splu(matrix.csr[self._order].tocsc(), relax=1, panel_size=1, diag_pivot_thresh=_LEAST_PIVOT)
 
@@ -81,6 +81,25 @@ class Factor:
                 result[size:, side] += np.abs(below.csr @ solved).sum(axis=1)
                 result[:size, side] += np.abs(solved).sum(axis=1)
         return result
+
+
+def _matched_rows(matrix: Matrix) -> Array:
+    """For each column, a row of its own in which it has an entry.
+
+    This is a largest flow by Dinic's method, whose work is bounded. scipy's `maximum_bipartite_matching` can take
+    minutes on a banded matrix of a few thousand rows.
+    """
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import maximum_flow
+
+    size = matrix.shape[0]
+    every, source, sink = np.arange(size), 2 * size, 2 * size + 1
+    tails = np.concatenate([matrix.rows, every + size, np.full(size, source)], dtype=np.int32)
+    heads = np.concatenate([matrix.columns + size, np.full(size, sink), every], dtype=np.int32)
+    arcs = csr_array((np.ones(len(tails), np.int32), (tails, heads)), shape=(sink + 1, sink + 1))
+    flow = maximum_flow(arcs, source, sink, method="dinic").flow[:size].tocoo()
+    rows, columns = flow.row[flow.data > 0], flow.col[flow.data > 0]
+    return rows[np.argsort(columns)] if len(rows) == size else every
 
 
 def _exact_inverse(table: Array) -> Array:

@@ -6,6 +6,7 @@ import highspy
 import pytest
 
 import fuzzyplex
+from solver_core.engines.highs_instance import iterations_of, new_highs
 from tests.solver_core.methods.samples import PRODUCT_MIX
 
 
@@ -28,3 +29,9 @@ def test_the_hosts_threads_are_left_alone(host_is_first, options):
 
     with ThreadPoolExecutor(1) as fresh:  # each thread has a scheduler of its own
         fresh.submit(program).result()
+
+
+def test_a_run_that_left_no_figures_counts_no_iterations():
+    highs = new_highs()
+    assert highs.getInfoValue("simplex_iteration_count")[0] != highspy.HighsStatus.kOk
+    assert [iterations_of(highs, method) for method in ("simplex", "ipm")] == [0, 0]
