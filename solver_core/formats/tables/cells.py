@@ -3,7 +3,8 @@
 import re
 import unicodedata
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from functools import cache
+from typing import Any, NamedTuple, TypeAlias
 
 from solver_core.formats.common.names import checked_name
 from solver_core.formats.common.refusal import PastLimit, Refusal
@@ -17,14 +18,32 @@ Line: TypeAlias = dict[int, Cell]  # the filled cells, by column from 0
 BLANKS = " \t\n\r\x0b\x0c\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\u2060\ufeff"
 DASHES = {"-", "–", "—", "−"}
 ERROR_VALUE = re.compile(r"#(?:N/A|NV|[A-Z][A-Z/0_¡]{2,12}[!?]|#{2,})|Err:\d{3}")
+_ADDRESS = re.compile(r"\$?([A-Za-z]{1,3})\$?([0-9]{1,7})")
 
 
 class Percentage(float):
     """A number that its cell shows with a per cent sign."""
 
 
-class Total(float):
-    """The stored value of a SUMPRODUCT, which a sheet made for a solver add-in has beside each row."""
+class ErrorCode(str):
+    """An error that is stored in a cell, such as #REF!."""
+
+
+class Span(NamedTuple):
+    """A rectangle of cells, with rows from 1 and columns from 0. It includes its last row and column."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+
+class CellFormula(NamedTuple):
+    text: str  # without its equals sign
+    row: int  # where the text was written; a shared or an array formula also serves other cells
+    column: int
+    shown_as: str | None = None  # "date" or "percent"
+    array: Span | None = None  # the cells that an array formula fills
 
 
 @dataclass(frozen=True)
@@ -44,6 +63,21 @@ class Sheet:
     file: str | None = None  # its name, where several files are in play
     pointer: str | None = None  # to the file, within a JSON document
     is_encoding_guessed: bool = False
+    # The rest is for a workbook's sheet. Cells are keyed by row and column.
+    formulas: dict[tuple[int, int], CellFormula] = field(default_factory=dict)
+    # What formulas see where `lines` has something else: a date's number, an untrimmed text, or None under a merge.
+    raw: dict[tuple[int, int], Any] = field(default_factory=dict)
+    merged: list[Span] = field(default_factory=list)
+    hidden_rows: set[int] = field(default_factory=set)
+    is_filtered: bool = False
+    doubted: dict[tuple[int, int], str] = field(default_factory=dict)  # why a stored value may be out of date
+
+    def stored(self, row: int, column: int) -> Any:
+        """The value in the file, as a formula sees it: a float, a text, a bool, an ErrorCode or None."""
+        if (row, column) in self.raw:
+            return self.raw[row, column]
+        value = line.get(column) if (line := self.lines.get(row)) else None
+        return float(value) if type(value) is Percentage else value
 
     def fault(self, row: int, column: int, detail: str) -> Fault:
         if self.is_encoding_guessed and not str(self.lines.get(row, {}).get(column)).isascii():
@@ -66,6 +100,27 @@ def address(row: int, column: int) -> str:
         column, letter = divmod(column, 26)
         letters, column = chr(ord("A") + letter) + letters, column - 1
     return f"{letters}{row}"
+
+
+def position(text: str) -> tuple[int, int]:
+    """The row and the column of an address such as `B5`."""
+    found = _ADDRESS.fullmatch(text)
+    if not found:
+        raise ValueError(text)
+    return int(found[2]), column_number(found[1])
+
+
+def span_of(text: str) -> Span:
+    first, _, last = text.partition(":")
+    return Span(*position(first), *position(last or first))
+
+
+@cache
+def column_number(letters: str) -> int:
+    column = 0
+    for letter in letters.upper():
+        column = column * 26 + ord(letter) - 64
+    return column - 1
 
 
 def name_in(cell: Cell) -> str:

@@ -51,25 +51,37 @@ class Package:
         return xml
 
     def elements(self, path: str, *wanted: str) -> list[tuple[str, dict[str, str]]]:
-        """The names and attributes of the wanted elements of a part, in order and without namespace prefixes."""
+        """The names and attributes of the wanted elements of a part, in order and without namespace prefixes.
+
+        The text of an element that has no children is under the key "".
+        """
         found = []
+        pieces: list[str] = []
 
         def start(name: str, attributes: dict[str, str]) -> None:
+            pieces.clear()
             if (name := local(name)) in wanted:
                 found.append((name, {local(key): value for key, value in attributes.items()}))
 
-        parse(self.unpacked(path), start)
+        def end(name: str) -> None:
+            if pieces and local(name) in wanted:
+                found[-1][1][""] = "".join(pieces)
+            pieces.clear()
+
+        parse(self.unpacked(path), start, end, pieces.append)
         return found
 
     def relations(self, path: str) -> dict[str, tuple[str, str]]:
         """By id, the kind and the path of each part that this one refers to."""
         folder, name = posixpath.split(path)
+        if (listing := posixpath.join(folder, "_rels", f"{name}.rels")) not in self:
+            return {}
         return {
             each["Id"]: (
                 each["Type"].rpartition("/")[2],
                 posixpath.normpath(posixpath.join("/", folder, unquote(each["Target"]))).lstrip("/"),
             )
-            for _, each in self.elements(posixpath.join(folder, "_rels", f"{name}.rels"), "Relationship")
+            for _, each in self.elements(listing, "Relationship")
         }
 
 
