@@ -44,6 +44,7 @@ class _SettingsQuery(Schema):
     method = fields.String(metadata=_about("Replaces the model's own.", enum=["auto", *METHODS]))
     name = fields.String(metadata=_about("Replaces the model's own."))
     notation = fields.String(metadata=_about("`points` or `spreads`."))
+    sheet = fields.String(metadata=_about("The workbook's sheet that holds the model, where several do."))
     scenario = fields.String(metadata=_about("The one to solve, of estimates that have a column `scenario`."))
     uncertain = fields.List(
         fields.String(), metadata=_about("Makes crisp numbers fuzzy: `costs=0.1`, `rhs:demand_*=5%,20%`.")
@@ -76,7 +77,7 @@ class SubmitQuery(WaitQuery, CheckQuery):
 
 
 def overrides_in(query: Mapping[str, Any]) -> dict[str, Any]:
-    overrides = {name: query[name] for name in ("method", "name", "notation", "scenario") if name in query}
+    overrides = {name: query[name] for name in ("method", "name", "notation", "sheet", "scenario") if name in query}
     if options := {name: option_value(query[name]) for name in option_fields() if name in query}:
         overrides["options"] = options
     rules = option_value(query.get("uncertainty", "[]"))

@@ -24,6 +24,7 @@ Rules: TypeAlias = Sequence[Mapping[str, Any]]
 def load(
     source: Source,
     *,
+    sheet: str | None = None,
     data: Estimates | None = None,
     scenario: str | None = None,
     observations: Estimates | None = None,
@@ -32,12 +33,13 @@ def load(
 ) -> Problem:
     """Read a problem from a path, a file or its content, a document, or a PuLP, Pyomo, linopy or highspy model.
 
-    `data` holds estimates that replace its numbers, and `scenario` picks among their scenarios. `observations` is a
-    table of past cases. Then `uncertainty` rules make crisp numbers fuzzy. A `Problem` gives a changed copy. Bad input
-    raises `InputError`.
+    `sheet` chooses among a workbook's models. `data` holds estimates that replace its numbers, and `scenario` picks
+    among their scenarios. `observations` is a table of past cases. Then `uncertainty` rules make crisp numbers fuzzy.
+    A `Problem` gives a changed copy. Bad input raises `InputError`.
     """
     given = {
         "data": None if data is None else _estimates(data),
+        "sheet": sheet,
         "scenario": scenario,
         "observations": None if observations is None else _estimates(observations, formats.as_observations),
         "options": None if keep_spreads is None else {"keep_spreads": keep_spreads},
@@ -60,6 +62,7 @@ def solve(
     problem: Source,
     method: str | None = None,
     *,
+    sheet: str | None = None,
     data: Estimates | None = None,
     scenario: str | None = None,
     observations: Estimates | None = None,
@@ -67,7 +70,9 @@ def solve(
     **options: Any,
 ) -> Result:
     """Solve whatever `load` takes. `method` and `options` win over the problem's own."""
-    loaded = load(problem, data=data, scenario=scenario, observations=observations, uncertainty=uncertainty)
+    loaded = load(
+        problem, sheet=sheet, data=data, scenario=scenario, observations=observations, uncertainty=uncertainty
+    )
     asked = replace(loaded, method=method or loaded.method, options={**loaded.options, **options})
     if options.get("decide") is True:
         asked = solver_core.as_decision(asked, insisted=[*options, *(["method"] if method else [])])

@@ -22,6 +22,7 @@ _FLAGS = [
         multiple=True,
         help="A table of estimates, as xlsx or CSV, that replace the model's numbers. May be repeated.",
     ),
+    click.option("--sheet", metavar="NAME", help="The workbook's sheet that holds the model, where several do."),
     click.option("--scenario", metavar="NAME", help="The one to solve, of estimates that have a scenario column."),
     click.option(
         "--observations",
@@ -61,6 +62,7 @@ def model_flags(command: Callable[..., None]) -> Callable[..., None]:
             options["ranking"] = option_value(options["ranking"])
         fields = {
             "method": given.pop("method"),
+            "sheet": given.pop("sheet"),
             "notation": given.pop("notation"),
             "data": [_estimates_in(file) for file in given.pop("data")],
             "scenario": given.pop("scenario"),

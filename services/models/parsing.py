@@ -25,7 +25,7 @@ StoredReader: TypeAlias = Callable[[Overrides], Problem]
 T = TypeVar("T")
 
 ENVELOPE, _REFERENCE = EnvelopeSchema(), ReferenceSchema()
-_NEED_NEW_READING = ("notation", "uncertainty")
+_NEED_NEW_READING = ("notation", "sheet", "uncertainty")
 
 
 class Sent(NamedTuple):

@@ -69,6 +69,7 @@ class ReferenceSchema(StrictSchema):
     )
     method = Name("Replaces the model's own.")
     notation = _SETTINGS["notation"]
+    sheet = _SETTINGS["sheet"]
     uncertainty = _SETTINGS["uncertainty"]
 
 

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 _JSON_START = re.compile(r"(?:[\s\u200b\ufeff]++|(?://|/\*|#)[^\n]*+)*+([{\[])")
 # Both text formats may begin with a name, so it is the line after it that tells.
 _MPS_START = re.compile(r"(?i)\s*+(?:(?:\*|NAME\b)[^\n]*+\s*+)*+(?:OBJSEN[SC]|OBJNAME|ROW|COLUMNS\b|N\s|\Z)")
+_NO_SHEETS = "A sheet is chosen, but the model is no workbook."
 _PROBLEM, _SETTINGS = ProblemSchema(), SettingsSchema()
 
 
@@ -134,6 +135,11 @@ class _Inputs:
     def layers(self) -> list[Mapping[str, Any]]:
         return [self._draft.settings, *self.beside]
 
+    @property
+    def sheet(self) -> str | None:
+        stated = [each.get("sheet") for layer in self.beside for each in (layer.get("source", {}), layer)]
+        return next(filter(None, reversed(stated)), None)
+
     @cached_property
     def estimates(self) -> "Estimates":
         from solver_core.formats.data import Estimates
@@ -174,6 +180,8 @@ def _drafted(content: Any, overrides: Mapping[str, Any], limits: Limits, exact: 
                 content, stated or (isinstance(content, str) and detect_format(content)), notation, inputs
             )
             draft.warnings[:0] = warnings
+    elif inputs.sheet:
+        raise InputError(Fault(_NO_SHEETS))
     else:
         read_document(document, draft := inputs.new_draft(notation))
     return draft, inputs
@@ -183,10 +191,12 @@ def _read_file(content: str | bytes, kind: Any, notation: str | None, inputs: _I
     def new_draft(stated_notation: str | None = None) -> Draft:
         return inputs.new_draft(notation or stated_notation)
 
+    if inputs.sheet and not isinstance(content, bytes):
+        raise InputError(Fault(_NO_SHEETS))
     if isinstance(content, bytes) or kind == "table":
         from solver_core.formats.tables.model import read_tables
 
-        return read_tables(content, new_draft, inputs.limits)
+        return read_tables(content, new_draft, inputs.limits, inputs.sheet)
     if not content.strip():
         raise InputError(Fault("The input is empty: it holds no model."))
     if kind == "mps":

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from solver_core.model.arrays import Array
+from solver_core.model.sheet_model import addressed
 
 _FEW = 200  # names, which are as quickly tried as narrowed down
 _MOST_UNMATCHED = 50
@@ -22,7 +23,7 @@ def matching(pattern: str, names: Sequence[str]) -> list[int]:
     for has_sets in _readings(pattern):
         if found := list(compress(count(), map(_matcher(pattern, has_sets), names))):
             return found
-    return []
+    return addressed(names, pattern)
 
 
 def last_matches(patterns: Sequence[str], names: Sequence[str]) -> tuple[Array, list[int]]:
@@ -44,6 +45,8 @@ def last_matches(patterns: Sequence[str], names: Sequence[str]) -> tuple[Array, 
             has_match[pattern] = bool(found) or any(map(matches, map(names.__getitem__, candidates[~is_open])))
             if has_match[pattern]:
                 break
+        if not has_match[pattern] and (found := addressed(names, pattern)):
+            winners[[each for each in found if winners[each] < 0]], has_match[pattern] = at, True
         if (misses := misses + (not has_match[pattern])) == _MOST_UNMATCHED:
             break
     return winners, [at for at, pattern in enumerate(patterns) if has_match.get(pattern) is False]

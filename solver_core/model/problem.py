@@ -14,6 +14,7 @@ from solver_core.model.arrays import Array, Number, full, is_exact, numbers, to_
 from solver_core.model.errors import Notice
 from solver_core.model.fuzzy import crisp
 from solver_core.model.parameters import Parameters
+from solver_core.model.sheet_model import SheetModel, positions_by_name
 
 AT_MOST, EQUAL, AT_LEAST = 1, 0, -1
 
@@ -102,6 +103,7 @@ class Problem:
     sides: Mapping[str, Sides] = field(default_factory=dict)
     # The arrays above hold each formula's four points, so whatever draws no futures can ignore this.
     parameters: Parameters | None = None
+    workbook: SheetModel | None = None  # what was understood, if it is a model that Solver saved
 
     def __repr__(self) -> str:
         sizes = f"{len(self.objectives)} objectives, {len(self.constraints)} rows, {len(self.variables)} variables"
@@ -113,11 +115,11 @@ class Problem:
 
     @cached_property
     def column_of(self) -> Mapping[str, int]:
-        return {name: column for column, name in enumerate(self.variables)}
+        return positions_by_name(self.variables)
 
     @cached_property
     def row_of(self) -> Mapping[str, int]:
-        return {name: row for row, name in enumerate(self.constraints)}
+        return positions_by_name(self.constraints)
 
     @cached_property
     def tolerance_points(self) -> Array:

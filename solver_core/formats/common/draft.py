@@ -1,6 +1,6 @@
 """A model while it is being read. Every reader fills a Draft, which checks it and makes the Problem."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import chain, pairwise, repeat
 from math import inf
@@ -73,6 +73,7 @@ class Draft:
         self.entry_rows: list[int] = []
         self.entry_columns: list[int] = []
         self.coefficients: list[Value] = []
+        self.finish: Callable[[Problem], Problem] | None = None  # adds what only one format knows
         self.parameters = DraftParameters(numerals.exact, limits)
 
     def warn(self, code: str, message: str) -> None:
@@ -207,6 +208,7 @@ class Draft:
             **rows,
             **self._fields_by_name(row_names),
         )
+        problem = self.finish(problem) if self.finish else problem
         if not self.parameters.numbers:
             return problem
         return self.parameters.applied(problem, Cells.listed(list(self._formula_cells())))

@@ -80,6 +80,7 @@ class FileSchema(StrictSchema):
 
 class SourceSchema(FileSchema):
     format = Choice(("lp", "mps", "table"), description="Told from the content if absent.")
+    sheet = Name("Of a workbook: the sheet that holds the model, where several do.")
 
 
 class DataFileSchema(FileSchema):
@@ -127,6 +128,7 @@ class SettingsSchema(StrictSchema):
     name = Name(allow_none=True)
     method = Name("A method's name, or `auto`.")
     notation = Choice(NOTATIONS, description="How a list stands for a fuzzy number; `points` by default.")
+    sheet = Name("Of a workbook: the sheet that holds the model. It replaces the source's own.")
     options = Options("The method's options.")
     data = Data("Estimates, which replace the model's numbers before `uncertainty` widens them.")
     observations = ObservationsField("Past cases of parameters and right-hand sides. A future takes one whole line.")

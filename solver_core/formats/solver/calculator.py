@@ -1,6 +1,7 @@
 """The values of a workbook's cells, each calculated once and checked against the value that the file stores."""
 
 from collections.abc import Mapping
+from math import isfinite
 from typing import Any
 
 from solver_core.formats.common.numerals import HUGE
@@ -39,6 +40,7 @@ class Calculator:
         self.inputs: list[Amount] = []
         self.kept: dict[Place, str] = {}  # the cells that keep their stored values, each with the cause
         self.outdated: list[Place] = []  # those whose stored values differ, in a file that says that they may
+        self.numerals: list[Place] = []  # the cells in ranges that hold a number as a text
         self._values = dict(given)
         self._waiting: dict[Place, int] = {}  # the formulas that are begun, each with its count of tries
         self._spilled: dict[Place, Any] = {}  # array formulas' results, by their first cells
@@ -195,9 +197,9 @@ class Calculator:
     def _agrees(self, value: Any, stored: Any) -> bool:
         if type(value) is Failure or type(value) is str:  # a text of a number depends on the computer's language
             return type(value) is Failure or type(stored) is str
-        if isinstance(stored, str):
-            return False
         number = float(value) if type(value) is bool else value_of(value)
+        if isinstance(stored, str):
+            return not isfinite(number)  # a failed solve may leave a plan at which the sums overflow
         self._largest = max(self._largest, min(abs(stored), HUGE))
         return abs(number - stored) <= _AGREEMENT * max(abs(stored), 0.1) + _CANCELLATION * self._largest
 

@@ -46,7 +46,9 @@ def as_number(value: Any) -> Any:
     if (number := number_in(value)) is not None:
         return number
     if any(map(str.isdigit, value)):
-        raise unsupported(f"it calculates with the text {value[:40]!r}, whose meaning depends on the computer's language")
+        raise unsupported(
+            f"it calculates with the text {value[:40]!r}, whose meaning depends on the computer's language"
+        )
     raise error("#VALUE!", f"it calculates with the text {value[:40]!r}")
 
 

@@ -196,7 +196,11 @@ class Evaluation:
         length = max(len(each.values) for each in arrays) if is_alike else height * width
         self.ranges.charge(length * len(arguments))
         columns = [
-            [each] * length if type(each) is not Array else each.first(length) if is_alike else each.spread(height, width)
+            [each] * length
+            if type(each) is not Array
+            else each.first(length)
+            if is_alike
+            else each.spread(height, width)
             for each in arguments
         ]
         rests = [each.rest if type(each) is Array else each for each in arguments]

@@ -20,7 +20,9 @@ class Failure(Exception):
     An "error" is the spreadsheet's own, such as #N/A, which IFERROR catches. The other kinds are this reader's.
     """
 
-    def __init__(self, kind: Literal["error", "nonlinear", "unsupported", "broken"], cause: str, code: str = "") -> None:
+    def __init__(
+        self, kind: Literal["error", "nonlinear", "unsupported", "broken"], cause: str, code: str = ""
+    ) -> None:
         self.kind, self.cause, self.code = kind, cause, code
         self.place: Place | None = None  # of the cell in which it arose
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any, NamedTuple, TypeAlias
 
@@ -71,6 +71,10 @@ class Sheet:
     hidden_rows: set[int] = field(default_factory=set)
     is_filtered: bool = False
     doubted: dict[tuple[int, int], str] = field(default_factory=dict)  # why a stored value may be out of date
+
+    def copy(self) -> "Sheet":
+        lines = {row: dict(line) for row, line in self.lines.items()}
+        return replace(self, lines=lines, raw=dict(self.raw), doubted=dict(self.doubted))
 
     def stored(self, row: int, column: int) -> Any:
         """The value in the file, as a formula sees it: a float, a text, a bool, an ErrorCode or None."""

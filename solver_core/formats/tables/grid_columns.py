@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from solver_core.formats.common.draft import Draft
 from solver_core.formats.common.refusal import Refusal
 from solver_core.formats.tables.amounts import is_numeric
-from solver_core.formats.tables.cells import DASHES, Cell, Total, name_in, word_in
+from solver_core.formats.tables.cells import DASHES, Cell, name_in, word_in
 from solver_core.formats.tables.headings import (
     GRID_HEADINGS,
     MAYBE_NOTES,
@@ -98,7 +98,7 @@ class GridColumns:
         if str(heading).startswith("["):
             return True
         shown = quoted(name_in(heading))
-        if word in MAYBE_NOTES or (len(cells) > 1 and all(isinstance(cell, Total) for cell in cells)):
+        if word in MAYBE_NOTES or (len(cells) > 1 and self._adds_up(column)):
             detail = f"The column {shown} may be a variable, or figures that are no part of the model."
             raise Refusal(detail + IF_A_VARIABLE + _IF_NONE)
         if len(cells) > 1 and not any(is_numeric(cell) or cell in DASHES for cell in cells):
@@ -107,6 +107,14 @@ class GridColumns:
         if is_after_variables and (near := get_close_matches(word, GRID_HEADINGS, 1, 0.8)):
             raise Refusal(f"{shown} is no known heading. Did you mean {near[0]!r}?{IF_A_VARIABLE}")
         return True
+
+    def _adds_up(self, column: int) -> bool:
+        formulas = [
+            self._table.sheet.formulas.get((row, column))
+            for row, line in self._table.lines.items()
+            if self.sense in line and column in line
+        ]
+        return all(each and "SUMPRODUCT" in each.text for each in formulas)
 
     def _check_order(self) -> None:
         """Any order is read, but a column out of the usual one may not be what its author took it for."""

@@ -1,54 +1,132 @@
-"""A file of tables as a model: one grid, and perhaps estimates and settings beside it."""
+"""A file of tables as a model: a grid or a saved Solver model, and perhaps estimates and settings beside it."""
 
 from collections.abc import Callable
-from typing import Any
+from dataclasses import replace
+from typing import Any, TypeAlias
 
 from solver_core.formats.common.draft import Draft
 from solver_core.formats.common.numerals import NOTATIONS
 from solver_core.formats.common.refusal import Refusal
-from solver_core.formats.tables.cells import Cell, Unreadable, name_in
+from solver_core.formats.places import looks_of
+from solver_core.formats.tables.cells import Cell, Sheet, Unreadable, name_in
 from solver_core.formats.tables.estimates import declared_in
 from solver_core.formats.tables.grid import read_grid
-from solver_core.formats.tables.headings import SETTINGS_HEADING
-from solver_core.formats.tables.table import Table, find_tables, no_table, read_sheets
-from solver_core.model.errors import listed
+from solver_core.formats.tables.headings import SETTINGS_HEADING, plain_heading
+from solver_core.formats.tables.table import Table, calculated, find_tables, no_table, read_book
+from solver_core.formats.tables.workbook import Workbook
+from solver_core.model.errors import Fault, InputError, Notice, listed, quoted, suggestion
 from solver_core.model.limits import Limits
 from solver_core.model.option_kinds import option_value
+
+NewDraft: TypeAlias = Callable[[str | None], Draft]  # of the notation that the file states
 
 _NO_GRID = "No grid was found: a grid's header names the variables, and has the columns 'sense' and 'limit'."
 _ONLY_ESTIMATES = "This file holds estimates, but no model. Give the model, with this file as its data (--data)."
 
 
-def read_tables(content: bytes | str, new_draft: Callable[[str | None], Draft], limits: Limits) -> Draft:
-    """`new_draft` takes the notation that the file states."""
-    sheets, warnings = read_sheets(content, limits)
+def read_tables(content: bytes | str, new_draft: NewDraft, limits: Limits, title: str | None = None) -> Draft:
+    """`title` is that of the sheet which holds the model."""
+    book, warnings = read_book(content, limits)
+    saved, chosen = book.sheets_with_models(), None if title is None else _sheet_called(book, title)
+    if chosen is None and saved and not _has_released_grid(book, new_draft):
+        chosen = _only_saved_model(book, saved)
+    if chosen is not None and chosen in saved:
+        return _saved_model(book, chosen, new_draft)
+    if saved and chosen is None:
+        first = book.sheets[saved[0]]
+        message = "holds a saved Solver model, which was passed over for the grid. To solve it, give the sheet"
+        warnings.append(Notice("ignored_input", f"{first.place()} {message}: --sheet {quoted(str(first.title))}."))
+    draft = _grid(calculated(book), new_draft, None if chosen is None else book.sheets[chosen])
+    draft.warnings[:0] = warnings
+    return draft
+
+
+def _sheet_called(book: Workbook, title: str) -> int:
+    titles = [str(sheet.title) for sheet in book.sheets]
+    for number, each in enumerate(titles):
+        if looks_of(each).casefold() == looks_of(title).casefold():
+            return number
+    hint = suggestion(title, titles) or f" It has {listed(titles, most=10)}."
+    raise InputError(Fault(f"The workbook has no sheet {quoted(title)}.{hint}"))
+
+
+def _has_released_grid(book: Workbook, new_draft: NewDraft) -> bool:
+    """A grid that was read before saved models were keeps its place."""
+    try:
+        _grid([sheet.copy() for sheet in book.sheets], new_draft, None)
+    except InputError:
+        return False
+    return True
+
+
+def _only_saved_model(book: Workbook, saved: list[int]) -> int:
+    first, *others = visible = [each for each in saved if not book.sheets[each].hidden] or saved
+    if others:
+        titles = listed([str(book.sheets[each].title) for each in visible], most=10)
+        raise InputError(
+            Fault(f"Several sheets hold a saved Solver model: {titles}. Choose one as the sheet (--sheet).")
+        )
+    return first
+
+
+def _saved_model(book: Workbook, number: int, new_draft: NewDraft) -> Draft:
+    from solver_core.formats.solver.drafting import read_saved_model  # its tokeniser is slow to load
+
+    if any(map(_is_for_saved_model, find_tables(book.sheets)[0])) and book.lacks_values():
+        sheets = calculated(replace(book, sheets=[each.copy() for each in book.sheets]))
+    else:
+        sheets = book.sheets
+    draft = _new_draft([each for each in find_tables(sheets)[0] if _is_for_saved_model(each)], new_draft)
+    read_saved_model(book, number, draft)
+    return draft
+
+
+def _is_for_saved_model(table: Table) -> bool:
+    """A planner's own table may well be headed 'constraint', 'min' and 'max', and is no list of estimates."""
+    words = {plain_heading(cell) for cell in table.header.values()}
+    return table.kind == "settings" or (
+        table.kind == "estimates" and not words.isdisjoint(("likely", "low", "sd", "p10"))
+    )
+
+
+def _grid(sheets: list[Sheet], new_draft: NewDraft, chosen: Sheet | None) -> Draft:
     tables, passed_over = find_tables(sheets)
-    grids, estimates = ([table for table in tables if table.kind == kind] for kind in ("grid", "estimates"))
+    grids = [table for table in tables if table.kind == "grid" and (chosen is None or table.sheet is chosen)]
     if not grids:
         hidden = "".join(f" {each.message}" for each in passed_over if "is hidden" in each.message)
+        sheets = [chosen] if chosen else sheets
         titles = listed([sheet.title for sheet in sheets if sheet.title and not sheet.hidden])
-        searched = f" No line of {titles} has both." if titles else ""
-        raise no_table(sheets, (_ONLY_ESTIMATES if estimates else _NO_GRID + searched) + hidden)
+        searched = f" No line of {titles} has both, and no Solver model is saved there." if titles else ""
+        has_estimates = not chosen and any(table.kind == "estimates" for table in tables)
+        raise no_table(sheets, (_ONLY_ESTIMATES if has_estimates else _NO_GRID + searched) + hidden)
     for other in grids[1:2]:
         first = grids[0].sheet.place(grids[0].header_row, min(grids[0].header))
-        detail = f"This is a second grid, and a model is one. Delete one, or hide its sheet. The first: {first}."
+        advice = "Delete one" if other.sheet is grids[0].sheet else "Choose its sheet (--sheet), or hide the other"
+        detail = f"This is a second grid, and a model is one. {advice}. The first: {first}."
         other.refuse(other.header_row, min(other.header), detail)
         other.stop_if_refused()
-    settings: dict[str, Any] = {"options": {}}
-    for table in tables:
-        if table.kind == "settings":
-            _read_settings(table, settings)
-    draft = new_draft(settings.pop("notation", None))
-    draft.warnings += [*warnings, *passed_over]
-    draft.settings = settings | ({"tables": estimates} if estimates else {})
-    draft.parameters.declare_all(declared_in(estimates, draft.numerals.exact))
+    draft = _new_draft(tables, new_draft)
+    draft.warnings += passed_over
+    draft.parameters.declare_all(declared_in(draft.settings.get("tables", []), draft.numerals.exact))
     read_grid(grids[0], draft)
     return draft
 
 
+def _new_draft(tables: list[Table], new_draft: NewDraft) -> Draft:
+    """With the settings and the estimates that these tables hold."""
+    settings: dict[str, Any] = {"options": {}}
+    for table in tables:
+        if table.kind == "settings":
+            _read_settings(table, settings)
+    draft, estimates = new_draft(settings.pop("notation", None)), [each for each in tables if each.kind == "estimates"]
+    draft.settings = settings | ({"tables": estimates} if estimates else {})
+    return draft
+
+
 def holds_only_estimates(content: bytes | str, limits: Limits) -> bool:
-    kinds = {table.kind for table in find_tables(read_sheets(content, limits)[0])[0]}
-    return "estimates" in kinds and "grid" not in kinds
+    book = read_book(content, limits)[0]
+    kinds = {table.kind for table in find_tables(book.sheets)[0]}
+    return "estimates" in kinds and "grid" not in kinds and not book.sheets_with_models()
 
 
 def _read_settings(table: Table, settings: dict[str, Any]) -> None:

@@ -21,7 +21,7 @@ from solver_core.formats.tables.headings import (
     kind_of_header,
     plain_heading,
 )
-from solver_core.formats.tables.workbook import read_workbook
+from solver_core.formats.tables.workbook import Workbook, read_workbook
 from solver_core.model.errors import Fault, InputError, Notice, listed, quoted
 from solver_core.model.limits import Limits
 
@@ -159,17 +159,36 @@ _POINTS = Numerals()
 def read_sheets(
     content: bytes | str, limits: Limits, file: str | None = None, pointer: str | None = None
 ) -> tuple[list[Sheet], list[Notice]]:
+    book, warnings = read_book(content, limits, file, pointer)
+    return calculated(book), warnings
+
+
+def calculated(book: Workbook) -> list[Sheet]:
+    if book.lacks_values():
+        from solver_core.formats.solver.recalculation import recalculate  # its tokeniser is slow to load
+
+        recalculate(book)
+    return book.sheets
+
+
+def read_book(
+    content: bytes | str, limits: Limits, file: str | None = None, pointer: str | None = None
+) -> tuple[Workbook, list[Notice]]:
+    """With its cells as they are stored. Delimited text is a workbook of one sheet."""
     where = f"{quoted(file)}: " if file else ""
     try:
         content, warnings = opened(content, limits)
-        sheets = read_workbook(content, limits) if isinstance(content, bytes) else [read_delimited(content, limits)]
+        if isinstance(content, bytes):
+            book = read_workbook(content, limits)
+        else:
+            book = Workbook(limits, "", [read_delimited(content, limits)])
     except Refusal as refusal:
         raise InputError(Fault(where + refusal.detail, pointer)) from None
     except InputError as error:
         raise type(error)(*(Fault(f"{where}{fault}", pointer) for fault in error.faults)) from None
-    for sheet in sheets:
+    for sheet in book.sheets:
         sheet.file, sheet.pointer, sheet.is_encoding_guessed = file, pointer, bool(warnings)
-    return sheets, [Notice(each.code, where + each.message) for each in warnings]
+    return book, [Notice(each.code, where + each.message) for each in warnings]
 
 
 def find_tables(sheets: list[Sheet]) -> tuple[list[Table], list[Notice]]:
@@ -181,9 +200,19 @@ def find_tables(sheets: list[Sheet]) -> tuple[list[Table], list[Notice]]:
             warnings.append(Notice("ignored_input", f"{sheet.place()} is hidden, so its table was passed over."))
         elif found:
             tables += found
+            warnings += _doubts_on(sheet, found)
         elif not sheet.hidden and (near := _near_header(sheet)):
             warnings.append(Notice("ignored_input", f"{near} The sheet was passed over."))
     return tables, warnings
+
+
+def _doubts_on(sheet: Sheet, tables: list[Table]) -> list[Notice]:
+    """One for each kind of doubt about a stored value that a table reads."""
+    firsts: dict[str, tuple[int, int]] = {}
+    for (row, column), doubt in sheet.doubted.items():
+        if any(row in table.lines and column in table.header for table in tables):
+            firsts.setdefault(doubt, (row, column))
+    return [Notice("stale_values", f"{sheet.place(*cell)}: {doubt}") for doubt, cell in firsts.items()]
 
 
 def no_table(sheets: list[Sheet], wanted: str) -> InputError:

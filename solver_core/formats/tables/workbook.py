@@ -77,6 +77,14 @@ class Workbook:
     is_stale: bool = False  # the file says that its formulas' stored values may be out of date
     first_day: date = date(1899, 12, 30)
 
+    def sheets_with_models(self) -> list[int]:
+        """Those on which Solver or OpenSolver has saved decision cells."""
+        return [number for number in range(len(self.sheets)) if (number, "solver_adj") in self.names]
+
+    def lacks_values(self) -> bool:
+        """Whether a formula's stored value is missing, or may be out of date."""
+        return any(self.is_stale or sheet.stored(*cell) is None for sheet in self.sheets for cell in sheet.formulas)
+
     def shown(self, value: Any, shown_as: str | None) -> Cell:
         """A stored or calculated value as a table's reader takes it. An empty cell is ""."""
         if type(value) is float:
@@ -245,7 +253,10 @@ class _Reader:
         for formula in [each for each in sheet.formulas.values() if each.array]:
             self._spread_array(sheet, formula)
         for span in sheet.merged:
-            self._spread_merged(sheet, span)
+            rows, columns = _merged_cells(sheet, span)
+            self._count += len(rows) * max(len(columns), 1)
+            check_cells(self._count, self._limits)
+            spread_merged(sheet, span)
         check_cells(self._count, self._limits)
         sheet.lines = dict(sorted(lines.items()))
 
@@ -274,23 +285,26 @@ class _Reader:
             for column in range(left, right + 1):
                 sheet.formulas.setdefault((row, column), formula)
 
-    def _spread_merged(self, sheet: Sheet, span: Span) -> None:
-        """A merged cell holds for each filled row that it covers, and a merged number for each column too.
 
-        A merged text may be a title, so the reader of a table decides which of its columns that holds for.
-        """
-        top, left, bottom, right = span
-        if (value := sheet.lines.get(top, {}).get(left)) is None:
-            return
-        is_text = isinstance(value, str) and any(map(str.isalpha, value[:100])) and not is_numeric(value)
-        columns = range(left, (left if is_text else right) + 1)
-        self._count += max(bottom - top + 1, 0) * max(len(columns), 1)
-        check_cells(self._count, self._limits)
-        for row in range(top, bottom + 1):
-            for column in columns if row in sheet.lines else ():
-                if (row, column) != (top, left):
-                    sheet.raw[row, column] = sheet.stored(row, column)
-                    sheet.lines[row][column] = value
+def spread_merged(sheet: Sheet, span: Span) -> None:
+    """A merged cell holds for each filled row that it covers, and a merged number for each column too.
+
+    A merged text may be a title, so the reader of a table decides which of its columns that holds for.
+    """
+    rows, columns = _merged_cells(sheet, span)
+    for row in rows:
+        for column in columns if row in sheet.lines else ():
+            if (row, column) != span[:2]:
+                sheet.raw[row, column] = sheet.stored(row, column)
+                sheet.lines[row][column] = sheet.lines[span.top][span.left]
+
+
+def _merged_cells(sheet: Sheet, span: Span) -> tuple[range, range]:
+    top, left, bottom, right = span
+    if (value := sheet.lines.get(top, {}).get(left)) is None:
+        return range(0), range(0)
+    is_text = isinstance(value, str) and any(map(str.isalpha, value[:100])) and not is_numeric(value)
+    return range(top, bottom + 1), range(left, (left if is_text else right) + 1)
 
 
 def _formula(

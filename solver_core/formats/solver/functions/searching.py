@@ -59,7 +59,8 @@ class Criterion:
     """Such as 5, "north", "<>" or ">=10", as SUMIF takes it."""
 
     def __init__(self, given: Any) -> None:
-        self.sign, self.wanted = "=", 0.0 if given is None else given
+        self.sign = "="
+        self.wanted: Any = 0.0 if given is None else given
         self._takes_empty_text = given == ""
         if type(given) is str:
             sign = found[0] if (found := _SIGN.match(given)) else ""
@@ -72,7 +73,9 @@ class Criterion:
     def indexed(self, index: Index) -> list[int] | None:
         """The positions that meet it, if the index alone can tell."""
         is_simple = self.sign == "=" and self.wanted != "" and not self._matches
-        return index.positions.get(self._key, []) if is_simple and not (index.has_numerals and self._key[0] == 0) else None
+        return (
+            index.positions.get(self._key, []) if is_simple and not (index.has_numerals and self._key[0] == 0) else None
+        )
 
     def holds(self, value: Any) -> bool:
         if self.sign in ("=", "<>"):

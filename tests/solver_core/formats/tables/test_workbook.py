@@ -45,6 +45,8 @@ def repacked(data, change):
         with_cell("E3", 100, '#,##0.00 "days";[Red]-#,##0.00\\ \\h'),
         with_cell("E3", " 100 "),
         with_cell("H9", "=1/0"),
+        with_cell("E3", "=E4+10"),
+        by_xlsxwriter(lambda _, sheet: sheet.write_formula("E3", "=50*2")),
         by_xlsxwriter(lambda _, sheet: sheet.write_formula("E3", "=50*2", None, 100)),
         by_xlsxwriter(lambda book, sheet: sheet.write_rich_string("A3", "wo", book.add_format({"bold": 1}), "od")),
         repacked(workbook(Plan=GRID_LINES), lambda xml: re.sub(rb"<(/?)(?=\w)", rb"<\1x:", xml)),
@@ -52,7 +54,6 @@ def repacked(data, change):
             workbook(Plan=[["row", *GRID_LINES[0][1:]], *GRID_LINES[1:]]), lambda xml: re.sub(rb' r="\w+"', b"", xml)
         ),
     ],
-    ids=["a unit", "text", "a formula elsewhere", "a stored value", "rich text", "prefixes", "no addresses"],
 )
 def test_forms(saved):
     assert read(saved) == read(MODEL)
@@ -61,8 +62,8 @@ def test_forms(saved):
 @pytest.mark.parametrize(
     ("saved", "cause"),
     [
-        (with_cell("C3", "=2*2"), "no stored value"),
-        (by_xlsxwriter(lambda _, sheet: sheet.write_formula("C3", "=2*2")), "no stored value"),
+        (with_cell("C3", "=BESSELJ(2,2)"), "stores no value"),
+        (by_xlsxwriter(lambda _, sheet: sheet.write_formula("C3", "=BESSELJ(2,2)")), "stores no value"),
         (with_cell("C3", "#REF!"), "#REF!"),
         (with_cell("C3", datetime.date(2026, 5, 1), "d-mmm"), "date"),
         (with_cell("C3", 4, "[h]:mm"), "time"),

@@ -1,0 +1,94 @@
+"""What was understood of a model that a spreadsheet's solver saved, and names that also answer to cells' addresses."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any, Literal, NamedTuple
+
+
+@dataclass(frozen=True)
+class SheetDecisions:
+    cells: str  # such as Plan!B2:D2
+    variables: Sequence[str]  # row by row
+
+
+@dataclass(frozen=True)
+class SheetObjective:
+    cell: str
+    sense: Literal["max", "min", "target"]
+    target: float | None
+    name: str
+
+
+@dataclass(frozen=True)
+class SheetLimit:
+    cells: str
+    relation: Literal["<=", "=", ">=", "integer", "binary"]
+    against: str | None  # cells, a number or a formula
+    rows: Sequence[str]  # none where it became bounds
+
+
+class InputCell(NamedTuple):
+    parameter: str
+    cell: str
+    label: str  # the words beside and above it
+    value: float
+    refusal: str | None  # why it can take no estimate
+
+
+@dataclass(frozen=True)
+class SheetModel:
+    sheet: str
+    other_sheets: Sequence[str]  # those that also have a saved model
+    decisions: Sequence[SheetDecisions]
+    objective: SheetObjective | None
+    limits: Sequence[SheetLimit]
+    non_negative: bool
+    inputs: Sequence[InputCell]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "sheet": self.sheet,
+            "other_sheets": list(self.other_sheets),
+            "decisions": [vars(each) for each in self.decisions],
+            "objective": self.objective and asdict(self.objective),
+            "limits": [vars(each) for each in self.limits],
+            "non_negative": self.non_negative,
+            "inputs": [each._asdict() for each in self.inputs],
+        }
+
+
+class AddressedNames(list[str]):
+    """Names, of which an address such as `Plan!B5` also finds one, and a range such as `B5:M5` several."""
+
+    def __init__(self, names: Iterable[str], at: Callable[[str], list[int]]) -> None:
+        super().__init__(names)
+        self.at = at
+
+
+def addressed(names: Sequence[str], text: str) -> list[int]:
+    return names.at(text) if isinstance(names, AddressedNames) else []
+
+
+def positions_by_name(names: Sequence[str]) -> Mapping[str, int]:
+    positions = {name: position for position, name in enumerate(names)}
+    return _PositionsOrAddresses(positions, names.at) if isinstance(names, AddressedNames) else positions
+
+
+class _PositionsOrAddresses(dict[str, int]):
+    def __init__(self, positions: Mapping[str, int], at: Callable[[str], list[int]]) -> None:
+        super().__init__(positions)
+        self._at = at
+
+    def __missing__(self, text: str) -> int:
+        if not isinstance(text, str) or len(found := self._at(text)) != 1:
+            raise KeyError(text)
+        return found[0]
+
+    def __contains__(self, text: Any) -> bool:
+        return self.get(text) is not None
+
+    def get(self, text: str, default: Any = None) -> Any:
+        try:
+            return self[text]
+        except KeyError:
+            return default
