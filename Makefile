@@ -24,15 +24,21 @@ test: .venv/installed-dev
 	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 3 --dist loadfile $(ARGS)
 
 # PuLP 4 needs Python 3.12, so the modelling tools are tested again on the newest Python that is installed.
-NEWEST_PYTHON ?= $(shell ls -d /usr/bin/python3.1? /usr/local/bin/python3.1? $(HOME)/.pyenv/versions/3.1?.*/bin/python3.1? \
+# Where none is as new as that, micromamba takes one from conda-forge.
+NEWEST_PYTHON ?= $(shell ls -d $(foreach dir,/usr /usr/local $(HOME)/.pyenv/versions/*,$(dir)/bin/python3.1[2-9]) \
 	2>/dev/null | awk -F/ '{print $$NF, $$0}' | sort -V | tail -1 | cut -d' ' -f2)
 TOOLS := .venv/tools
+CONDA_PYTHON := $(TOOLS)-python/bin/python
+TOOLS_PYTHON = $(or $(NEWEST_PYTHON),$(if $(shell command -v micromamba),$(CONDA_PYTHON)))
 
-test-tools: .venv/installed
-	$(BIN)/uv venv --quiet --clear --no-python-downloads --python $(or $(NEWEST_PYTHON),$(BIN)/python) $(TOOLS)
+$(CONDA_PYTHON):
+	micromamba create --quiet --yes --prefix $(abspath $(TOOLS)-python) --override-channels --channel conda-forge 'python>=3.12,<3.14'
+
+test-tools: .venv/installed $(filter $(CONDA_PYTHON),$(TOOLS_PYTHON))
+	$(BIN)/uv venv --quiet --clear --no-python-downloads --python $(or $(TOOLS_PYTHON),$(BIN)/python) $(TOOLS)
 	$(BIN)/uv pip install --quiet --python $(TOOLS) --requirement requirements.txt --constraint requirements-dev.txt \
-		hypothesis linopy pandas pulp pyomo pytest
-	$(BIN)/uv pip show --python $(TOOLS) pulp | grep '^Version: [4-9]' || echo "PuLP 4 is not tested: it needs Python 3.12."
+		hypothesis linopy pandas '$(if $(TOOLS_PYTHON),pulp>=4,pulp)' pyomo pytest
+	$(if $(TOOLS_PYTHON),,@echo "PuLP 4 is not tested: it needs Python 3.12, or micromamba to install that.")
 	$(TOOLS)/bin/pytest tests/solver_core/formats/modelling
 
 # Servers that Debian lacks. Without them, their tests are skipped.

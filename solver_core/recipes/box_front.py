@@ -122,7 +122,7 @@ class _BoxSearch:
         stage, limited = f"limits {self._solves}", 1 + np.flatnonzero(np.isfinite(box[1:]))
         region = run.region
         if len(limited):
-            region = region.losing_at_most([run.criteria[at] for at in limited], box[limited].tolist())
+            region = region.losing_at_most([run.criteria[at] for at in limited.tolist()], box[limited].tolist())
         # A search starts from the best known plan within the limits, if there is one.
         start = np.lexsort((self._losses[:, 0], (self._losses[:, 1:] > box[1:]).any(axis=1)))[0]
         try:
