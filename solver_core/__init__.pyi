@@ -26,4 +26,4 @@ from .pipeline.solving import prepare as prepare
 from .pipeline.solving import solve as solve
 from .solving.preparation import Setup as Setup
 from .solving.preparation import methods_that_apply as methods_that_apply
-from .solving.verifying.verification import verify as verify
+from .verifying.verification import verify as verify

@@ -1,4 +1,4 @@
-"""`fuzzyplex verify`: a result against its model, with no solver."""
+"""`fuzzyplex verify`: checks a result against its model."""
 
 from dataclasses import asdict
 from typing import Any, BinaryIO
@@ -17,34 +17,32 @@ _DOES_NOT_HOLD = 1  # the exit status
 @click.argument("file", type=click.File("rb"))
 @click.argument("result", type=click.File("rb"))
 @model_flags
+@click.option(
+    "--strict", is_flag=True, help="Exit with 0 only if the status is proved, under the model's own settings."
+)
 @click.option("--json", "as_json", is_flag=True, help="Print the findings as a document.")
-def verify(file: BinaryIO, result: BinaryIO, overrides: dict[str, Any], as_json: bool) -> None:
-    """Check RESULT, a result document, against the model in FILE, in exact fractions and without solving.
+def verify(file: BinaryIO, result: BinaryIO, overrides: dict[str, Any], strict: bool, as_json: bool) -> None:
+    """Check RESULT, a result document, against the model in FILE, and list each field that was not checked.
 
-    The method and the options are the result's, unless a flag gives others. Flags that changed the model's numbers,
-    such as --data and --uncertain, must be given again.
+    The method and the options are the result's, unless a flag gives others; the last line says where they are not the
+    model's. Flags that changed the model's numbers, such as --data and --uncertain, must be given again.
 
-    The exit status is 0 if the result holds, 1 if it fails or nothing could be checked, and 2 for bad input.
+    The exit status is 0 if nothing fails, 1 if something does or nothing could be checked, and 2 for bad input.
     """
     document = _result_in(result.read())
-    options = {name: value for name, value in document["options"].items() if value is not None}
-    settings = {"method": document["method"], **overrides, "options": options | overrides.get("options", {})}
-    found = solver_core.verify(formats.read_problem(file.read(), settings), document)
+    insisted = [*overrides.get("options", ()), *overrides.keys() & {"method"}]
+    found = solver_core.verify(formats.read_problem(file.read(), overrides), document, insisted)
+    verdict = found.verdict(document["status"])
     if as_json:
-        click.echo(orjson.dumps({"holds": found.holds, **asdict(found)}))
+        lists = asdict(found) | {"checked_fields": sorted(found.checked_fields)}
+        click.echo(orjson.dumps({"holds": found.holds, "proved": found.proved, "verdict": verdict, **lists}))
     else:
         parts = {"Failed": found.failed, "Confirmed": found.confirmed, "Not checked": found.unchecked}
         for heading, sentences in parts.items():
             if sentences:
                 click.echo(f"{heading}:\n" + "".join(f"  {sentence}\n" for sentence in sentences))
-        click.echo(
-            "The result holds, as far as it was checked."
-            if found.holds
-            else "The result does not hold for this model. If --data or --uncertain went into it, give them here too."
-            if found.failed
-            else "The result is not confirmed, since none of it could be checked."
-        )
-    if not found.holds:
+        click.echo(verdict)
+    if not (found.proved if strict else found.holds):
         raise SystemExit(_DOES_NOT_HOLD)
 
 

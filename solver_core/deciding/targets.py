@@ -12,8 +12,12 @@ _MOST_ROWS_IN_THE_WAY = 10
 
 
 def checked_status(status: ResultStatus, target: float, stress: Stress | None, was_searched: bool) -> ResultStatus:
-    bar = target - _ALLOWED_SHORTFALL if was_searched else target
-    return "target_missed" if status == "optimal" and stress and stress.holds_interval[1] < bar else status
+    is_missed = stress and misses_target(target, stress.holds_interval, was_searched)
+    return "target_missed" if status == "optimal" and is_missed else status
+
+
+def misses_target(target: float, holds_interval: Sequence[float], was_searched: bool) -> bool:
+    return holds_interval[1] < (target - _ALLOWED_SHORTFALL if was_searched else target)
 
 
 def reliability_of(

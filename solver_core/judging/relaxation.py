@@ -19,7 +19,7 @@ def least_relaxation(run: Run, region: Region, deadline: float) -> dict[str, Any
     _, first, gives = np.unique(
         np.where(region.two_sided[rows], -1 - np.arange(len(rows)), sides), return_index=True, return_inverse=True
     )
-    weights = _weights_of(run, region, rows[first])
+    weights = weights_of(run, region, rows[first])
     found = run.probe(elastic(lp, rows, signs, gives, weights), None, deadline)
     if found.status != "optimal" or found.x is None:
         return None
@@ -38,7 +38,7 @@ def _describe(run: Run, give: Array, sides: Array, weights: Array) -> dict[str, 
     return {"total": sum(give[column] * weights[column] for column in widest.values()), **described}
 
 
-def _weights_of(run: Run, region: Region, rows: Array) -> Array:
+def weights_of(run: Run, region: Region, rows: Array) -> Array:
     given, weights = run.options.relaxation_weights or {}, run.number(1) / np.maximum(np.abs(region.rhs[rows]), 1)
     for column, owner in enumerate(region.row_owners[rows] if given else ()):
         if (name := owner_name(run, owner)[1]) in given:

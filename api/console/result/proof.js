@@ -25,7 +25,7 @@ export function proofPanel({ id, name, result }) {
       result.certificate && certificateCard(result),
       card(
         "Check it yourself",
-        h("p", {}, "With these two files, this command checks the result in exact fractions and with no solver:"),
+        h("p", {}, "With these two files, this command checks the result in exact fractions:"),
         h("p", {}, h("code", {}, `fuzzyplex verify ${stem}-model.json ${stem}-result.json`)),
         h(
           "div",

@@ -10,7 +10,7 @@ from solver_core.crisp.solution import NoOptimumError, Solution
 from solver_core.formats import read_problem, write_json, write_lp
 from tests.solver_core.methods.samples import each_engine
 from tests.solver_core.models import Dense, codes, random_model
-from tests.solver_core.solving.test_verifying import verified
+from tests.solver_core.verifying.test_verification import verified
 
 SHORTAGE = """Minimize priority=1
  cost: 1e9 short + 0.0005 a + 0.0009 b

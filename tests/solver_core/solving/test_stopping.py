@@ -17,7 +17,7 @@ from solver_core.solving.preparation import prepare
 from tests.solver_core.crisp.test_integer_search import knapsacks
 from tests.solver_core.models import Dense, model
 from tests.solver_core.restating import model_for
-from tests.solver_core.solving.test_verifying import verified
+from tests.solver_core.verifying.test_verification import verified
 
 
 def attempted(document, method, stop, watcher=None):

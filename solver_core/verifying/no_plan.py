@@ -18,25 +18,25 @@ from solver_core.model.arrays import Array, full, is_finite, to_fraction
 from solver_core.model.errors import listed, quoted
 from solver_core.model.tolerances import ROUNDING
 from solver_core.regions.region import NO_OWNER, Region
-from solver_core.solving.verifying.claims import Claims, MismatchError, dense, differs, exactly, in_order
-from solver_core.solving.verifying.findings import Findings
-from solver_core.solving.verifying.optimality import broken_limits
-from solver_core.solving.verifying.programs import Program
+from solver_core.verifying.claims import Claims, MismatchError, dense, differs, exactly, in_order
+from solver_core.verifying.findings import Findings
+from solver_core.verifying.optimality import broken_limits
+from solver_core.verifying.programs import Program
 
 _SECONDS_FOR_EXACT_MULTIPLIERS = 20
 _TOLERANCE = 2 * ROUNDING  # what the solver allows itself, and the rounding in its own check
 
 
-def check_conflict(run: Run, claims: Claims, region: Region, found: Findings) -> None:
+def check_conflict(run: Run, claims: Claims, region: Region, found: Findings) -> bool:
     conflict = claims["conflict"]
     if not conflict or not conflict.get("multipliers"):
         if claims.is_from_first_release:
-            found.unchecked.append("The conflict: the release that wrote this result gave no multipliers.")
+            found.leave_open("that no plan exists, for which the release that wrote this result gave no multipliers")
         elif conflict and region.integer.any():
-            found.unchecked.append("The conflict: that no whole numbers fit it is the engine's word.")
+            found.leave_open("that no whole numbers fit the conflict, which is the engine's word")
         else:
             found.failed.append("The result is called infeasible, but lacks the multipliers that would prove it.")
-        return
+        return False
     lp, given = region.program(), conflict["multipliers"]
     of_rows = _placed(given["rows"], region.rows)
     at_lower, at_upper = (_placed(given[side], region.columns) for side in ("lower", "upper"))
@@ -47,7 +47,7 @@ def check_conflict(run: Run, claims: Claims, region: Region, found: Findings) ->
     is_signed = (at_lower >= 0).all() and (at_upper <= 0).all() and is_finite(limits).all()
     if error > _TOLERANCE or not is_signed or not multipliers[multipliers != 0] @ limits > 0:
         found.failed.append("The conflict's multipliers do not add its members up to a contradiction.")
-        return
+        return False
 
     members = replace(
         lp, lower=np.where(at_lower > 0, lp.lower, -np.inf), upper=np.where(at_upper < 0, lp.upper, np.inf)
@@ -57,8 +57,10 @@ def check_conflict(run: Run, claims: Claims, region: Region, found: Findings) ->
     else:
         how = f"once their coefficients are moved by up to {float(error):.1g} of their size"
     faults = _wrong_members(run, conflict, region, of_rows, (at_lower, at_upper))
-    found.judge(faults, f"The conflict's members cannot all hold: they add up to a contradiction, {how}.")
-    found.unchecked.append("That no member can be left out, and that the relaxation is the least.")
+    fields = (f"conflict.{part}" for part in ("constraints", "goals", "bounds", "multipliers"))
+    return found.judge(
+        faults, f"The conflict's members cannot all hold: they add up to a contradiction, {how}.", *fields
+    )
 
 
 def _placed(by_name: Mapping[str, float], names: Sequence[str]) -> Array:
@@ -109,7 +111,9 @@ def check_ray(run: Run, claims: Claims, program: Program, found: Findings) -> No
         if (np.abs(ray_by_variable(region, direction, len(ray)) - ray) > ROUNDING * np.abs(ray)).any():
             faults.append("The ray is not the one in the proof.")
     elif len(ray) != len(region.columns):
-        found.unchecked.append("The ray: the release that wrote this result kept only a part of it.")
+        found.leave_open(
+            "that plans improve without end, since the release that wrote this result kept only part of the ray"
+        )
         return
 
     moves = directions(region.program(), np.inf)
@@ -128,10 +132,13 @@ def check_ray(run: Run, claims: Claims, program: Program, found: Findings) -> No
     # Among priorities, the first one that the ray changes decides.
     gaining = [each.name for each, gains in (changed[:1] if is_ordered else changed) if gains]
     faults += [] if gaining else ["The ray improves no objective."]
-    if not found.judge(faults, f"No row or bound stops a move along the ray, which improves {listed(gaining)}."):
+    words = f"No row or bound stops a move along the ray, which improves {listed(gaining)}."
+    if not found.judge(faults, words, "ray", "proof.direction"):
         return
     if "point" in claims.proof:
         point = dense(claims.proof["point"], len(region.columns))
-        found.judge(broken_limits(region, point, "The ray's first plan"), "The ray starts from a feasible plan.")
+        found.judge(
+            broken_limits(region, point, "The ray's first plan"), "The ray starts from a feasible plan.", "proof.point"
+        )
     else:
-        found.unchecked.append("That there is a plan for the ray to start from, which the release did not keep.")
+        found.leave_open("that there is a plan for the ray to start from, which the release did not keep")

@@ -33,11 +33,26 @@ class Claims:
     def is_from_first_release(self) -> bool:
         return "proof" not in self.document
 
+    @property
+    def is_from_earlier_release(self) -> bool:
+        """Every result since 0.3.0 lists this option."""
+        return "algorithm" not in self["options"]
+
+    @property
+    def other_plans(self) -> dict[str, list[Mapping[str, Any]]]:
+        """The lists whose entries each have a plan of their own, by their path."""
+        lists = {"ladder[]": self["ladder"], "details.front[]": self.details.get("front")}
+        if self["method"] == "verdegay":
+            lists["details.levels[]"] = self.details.get("levels")
+        return {path: entries for path, entries in lists.items() if entries}
+
     def warns(self, code: str) -> bool:
         return any(each["code"] == code for each in self["warnings"] or ())
 
     def listed_by_name(self, field: str, names: Sequence[str]) -> list[Mapping[str, Any]]:
-        return in_order({each["name"]: each for each in self[field]}, names, field)
+        if len(by_name := {each["name"]: each for each in self[field]}) < len(self[field]):
+            raise MismatchError(f"The result's {field} has a name twice.")
+        return in_order(by_name, names, field)
 
 
 def in_order(by_name: Mapping[str, Any], names: Sequence[str], what: str) -> list[Any]:
@@ -55,8 +70,10 @@ def exactly(values: Any) -> Array:
 def dense(sparse: Mapping[str, Any] | None, size: int) -> Array:
     """Any entries past `size` belong to a later LP of the method."""
     values = full(size, 0, exact=True)
-    for at, value in zip(sparse["at"], sparse["values"], strict=True) if sparse else ():
-        if 0 <= at < size:
+    for at, value in zip(sparse["at"], sparse["values"], strict=True) if sparse is not None else ():
+        if at < 0:
+            raise MismatchError(f"The proof has a value at the place {at}, which no LP has.")
+        if at < size:
             values[at] = to_fraction(value)
     return values
 

@@ -17,10 +17,10 @@ from solver_core.model.errors import quoted, some_names
 from solver_core.model.tolerances import CERTIFIED, NOISE, RESOLUTION, ROUNDING
 from solver_core.recipes.priorities import levels_of
 from solver_core.regions.region import Criterion, Region
-from solver_core.solving.verifying.claims import Claims, dense, differs, exactly, shown
-from solver_core.solving.verifying.figures import size_of, wrong_values
-from solver_core.solving.verifying.findings import Findings
-from solver_core.solving.verifying.programs import Program
+from solver_core.verifying.claims import Claims, MismatchError, dense, differs, exactly, shown
+from solver_core.verifying.figures import size_of, wrong_values
+from solver_core.verifying.findings import Findings
+from solver_core.verifying.programs import Program
 
 
 def broken_limits(region: Region, x: Array, what: str, tolerance: float = CERTIFIED) -> list[str]:
@@ -55,36 +55,59 @@ def without_noise(values: Array, units: Array) -> Array:
 def check_optimality(run: Run, claims: Claims, program: Program, x: Array, found: Findings) -> None:
     region, criteria, is_integral = program.region, program.criteria, program.region.integer.any()
     if is_integral:
-        found.unchecked.append(
-            "That no other whole numbers give a better plan: the search's bound is the engine's word."
-        )
+        found.leave_open("that no other whole numbers give a better plan: the search's bound is the engine's word")
+    if not criteria:
+        found.leave_open("that no plan is better, since the result lacks what sets up its method's LP")
     if not criteria or (is_integral and (len(criteria) > 1 or program.has_later_stages)):
-        found.unchecked += ["The duals, which belong to an earlier LP of the method."] if criteria else []
         return
-    chain = _duals(run, claims, region, found)
-    if chain and (slip := _slip(run, len(criteria))) is not None:
+    if not (chain := _duals(run, claims, region, found)):
+        return
+    if (slip := _slip(run, len(criteria))) is not None:
         _check_bound(claims, region, criteria[0], chain[0], x, slip, found)
-    else:
-        optima = [each["optimum"] for each in claims.details.get("levels", ()) if "optimum" in each][: len(chain)]
-        found.failed += wrong_values(criteria[: len(optima)], optima, x, ", as a level,", CERTIFIED)
-        for criterion, duals in zip(criteria, chain, strict=False):
-            criterion = criterion.widened(len(x))
-            lp = region.program(criterion.sign * criterion.costs)
-            prices = Prices.of(lp, criterion.sign * duals, is_rounded=True)
-            residuals, name = residuals_of(lp, x, prices.rows, prices), quoted(criterion.name)
-            is_proved = _has_right_signs(lp, prices.rows) and replace(residuals, max_violation=0).hold(exact=False)
-            gap = float(residuals.duality_gap or 0)
-            among = (
-                " with these whole numbers" if is_integral else "" if region is program.region else " as good so far"
-            )
-            if not found.judge(
-                [] if is_proved else [f"The duals do not prove that the plan is the best for {name}."],
-                f"The duals prove that no plan{among} is better for {name}: the gap is {gap:.2g}.",
-            ):
-                return
-            region = face(region, x, prices)
-    if chain and (later := [quoted(each.name) for each in criteria[len(chain) :]]):
-        found.unchecked.append(f"That the plan is the best for {', '.join(later)}, for which the result has no duals.")
+        chain = chain[:1]
+    elif _check_chain(claims, program, chain, x, found) and not is_integral:
+        found.require([], "certificate.dual_violation", "certificate.duality_gap")
+        _check_efficiency(run, claims, program, found)
+    found.require([], "constraints[].dual", "proof.duals")
+    if later := ", ".join(quoted(each.name) for each in criteria[len(chain) :]):
+        if program.goals:  # for which a later criterion only breaks ties
+            found.unchecked.append(f"That no equally satisfying plan has a higher {later}.")
+        else:
+            found.leave_open(f"that the plan is the best for {later}, for which the result has no duals")
+
+
+def _check_chain(claims: Claims, program: Program, chain: Sequence[Array], x: Array, found: Findings) -> bool:
+    """Each criterion's duals must prove the plan among the optima of those before."""
+    region, criteria = program.region, program.criteria
+    optima = [each["optimum"] for each in claims.details.get("levels", ()) if "optimum" in each]
+    proved = optima[: len(chain)]
+    faults = wrong_values(criteria[: len(proved)], proved, x, ", as a level,", CERTIFIED)
+    found.require(faults, *(["details.levels[].optimum"] if optima and optima == proved else []))
+    for criterion, duals in zip(criteria, chain, strict=False):
+        criterion = criterion.widened(len(x))
+        lp = region.program(criterion.sign * criterion.costs)
+        prices = Prices.of(lp, criterion.sign * duals, is_rounded=True)
+        residuals, name = residuals_of(lp, x, prices.rows, prices), quoted(criterion.name)
+        is_proved = _has_right_signs(lp, prices.rows) and replace(residuals, max_violation=0).hold(exact=False)
+        gap = float(residuals.duality_gap or 0)
+        among = (
+            " with these whole numbers" if lp.integer.any() else "" if region is program.region else " as good so far"
+        )
+        if not found.judge(
+            [] if is_proved else [f"The duals do not prove that the plan is the best for {name}."],
+            f"The duals prove that no plan{among} is better for {name}: the gap is {gap:.2g}.",
+        ):
+            return False
+        region = face(region, x, prices)
+    return True
+
+
+def _check_efficiency(run: Run, claims: Claims, program: Program, found: Findings) -> None:
+    """Where the model's only objective is the LP's own, its optimum cannot be dominated."""
+    if list(program.criteria) == list(run.criteria) and len(run.criteria) == 1:
+        is_denied = claims["certificate"]["pareto_optimal"] not in (True, None)
+        faults = ["The certificate says that another plan is better."] if is_denied else []
+        found.require(faults, "certificate.pareto_optimal")
 
 
 def _duals(run: Run, claims: Claims, region: Region, found: Findings) -> list[Array]:
@@ -93,16 +116,15 @@ def _duals(run: Run, claims: Claims, region: Region, found: Findings) -> list[Ar
     shown_duals = [row["dual"] for row in rows]
     if None in shown_duals or not ("duals" in claims.proof or np.array_equal(owners, np.arange(len(rows)))):
         if claims.is_from_first_release:
-            found.unchecked.append(
-                "Whether the plan is optimal: the release that wrote this result kept too few duals."
-            )
+            found.leave_open("that no plan is better, for which the release that wrote this result kept too few duals")
         else:
             found.failed.append("The result is called optimal, but lacks the duals that would prove it.")
         return []
     if "duals" not in claims.proof:
         duals = exactly(shown_duals)
         return [without_noise(duals, 1 / units_of(region).rows) if claims.is_from_first_release else duals]
-    chain = [dense(each, len(owners)) for each in claims.proof["duals"]]
+    if not (chain := [dense(each, len(owners)) for each in claims.proof["duals"]]):
+        raise MismatchError("The result is called optimal, but its proof has no duals.")
     owned = (owners >= 0) & (owners < len(rows))
     sums, sizes = (sum_by(owners[owned], part[owned], len(rows)) for part in (chain[0], np.abs(chain[0])))
     if wrong := [at for at, parts in enumerate(zip(shown_duals, sums, sizes, strict=True)) if differs(*parts)]:
@@ -149,4 +171,4 @@ def _check_bound(
         faults.append(f"The plan falls short of {shown(bound)} for {name} by more than its slip.")
     found.judge(faults, f"The duals prove that no plan is better for {name} than {shown(bound)}.")
     if len(slips) > 1:
-        found.unchecked.append(f"That the plan keeps each objective of {name} within its slip.")
+        found.leave_open(f"that the plan keeps each objective of {name} within its slip")

@@ -17,15 +17,13 @@ from tests.netlib import needs_netlib
 from tests.solver_core.methods.samples import PRODUCT_MIX
 from tests.solver_core.models import model, with_priorities
 from tests.solver_core.restating import FUZZY_PLAN, KINDS, OPTIONS, Restated, model_for
+from tests.solver_core.verifying.alterations import APART, ENDLESS, GOALS_APART, SQUEEZED, TWO_AIMS, WORKSHOP
 
 OPTIMISING = [name for name, method in METHODS.items() if not method.judges_a_plan]
-APART = model([("max", {"x": 1})], [({"x": 0.1, "y": 0.7}, "<=", 1), ({"x": 0.3, "y": 2.1}, ">=", 4)])
-ENDLESS = model([("max", {"x": 1})], [({"x": 1, "y": -3}, "<=", 1), ({"y": 1}, ">=", 2)])
 
 
 def verified(source, result):
-    options = {name: value for name, value in result["options"].items() if value is not None}
-    return solver_core.verify(read_problem(source, {"method": result["method"], "options": options}), result)
+    return solver_core.verify(read_problem(source), result)
 
 
 def solved(source, *method, **options):
@@ -83,12 +81,14 @@ def test_a_big_m_hides_no_miss():
 
 
 def test_a_later_priority_is_proved_too():
-    def two(sense):
-        objectives = [("max", {"x": 1, "y": 1}, {"priority": 1}), (sense, {"x": 1}, {"priority": 2})]
+    def two(name):
+        objectives = [("max", {"x": 1, "y": 1}, {"priority": 1}), ("max", {name: 1}, {"priority": 2})]
         return model(objectives, [({"x": 1, "y": 1}, "<=", 4)])
 
-    assert verified(two("max"), solved(two("max"))).holds
-    assert "the best for 'z2'" in verified(two("max"), solved(two("min"))).failed[0]
+    forged = changed(solved(two("y")), "details", "levels", 1, "optimum", to=lambda _: 0)
+    forged["objectives"][1] |= {"value": 0, "fuzzy": [0] * 4}
+    assert verified(two("x"), solved(two("x"))).proved
+    assert verified(two("x"), forged).failed == ["The duals do not prove that the plan is the best for 'z2'."]
 
 
 def test_conflicts_and_rays():
@@ -111,13 +111,13 @@ def test_it_says_what_it_did_not_check():
     for source, result, words, holds in (
         (whole, solved(whole), "bound is the engine's word", True),
         (odd, solved(odd), "no whole numbers fit", False),
-        (PRODUCT_MIX, solved(PRODUCT_MIX, futures=100), "shares of futures", True),
-        (PRODUCT_MIX, solved(PRODUCT_MIX, reliability=0.8, futures=100), "search for a reliability", True),
+        (PRODUCT_MIX, solved(PRODUCT_MIX, reliability=0.8, futures=100), "a search over futures", True),
         (PRODUCT_MIX, released, "the release that wrote this result", True),
     ):
         found = verified(source, result)
         assert (found.holds, found.failed) == (holds, [])
-        assert words in " ".join(found.unchecked)
+        verdict = found.verdict(result["status"])
+        assert (words in verdict, "is not confirmed" in verdict, "result holds" in verdict) == (True, True, False)
 
 
 def test_the_command(tmp_path):
@@ -127,10 +127,15 @@ def test_the_command(tmp_path):
 
     source, saved = tmp_path / "model.lp", tmp_path / "result.json"
     source.write_text("Maximize\n p: 3 x + 2 y\nSubject To\n a: x + y <= 4\n b: x <= 3\nEnd\n")
+    differing = "which are not the model's: necessity is 0.8 (the model has none)."
     widened = "--uncertain", "rhs=0.1"
     saved.write_text(run("solve", source, "--json", "--option", "necessity=0.8", *widened)[1], encoding="utf-16")
     status, text = run("verify", source, saved, *widened)
+    assert (status, text.splitlines()[-1]) == (0, f"The result holds only under its own settings, {differing}")
+    assert run("verify", source, saved, "--strict", *widened)[0] == 1
+    status, text = run("verify", source, saved, "--strict", "--option", "necessity=0.8", *widened)
     assert (status, text.splitlines()[-1]) == (0, "The result holds, as far as it was checked.")
+    assert run("verify", source, saved, "--option", "necessity=0.9", *widened)[0] == 1
     assert run("verify", source, saved)[0] == 1
     result = orjson.loads(saved.read_text(encoding="utf-16"))
     saved.write_bytes(orjson.dumps({"id": "job", "result": changed(result, "plan", to=lambda plan: {"x": plan["x"]})}))
@@ -154,3 +159,88 @@ def test_a_level_below_the_highest_fails_though_no_soft_row_binds():
     result = fuzzyplex.solve(document, "verdegay").to_dict()
     assert verified(document, result).holds
     assert not verified(document, result | {"satisfaction": 0.95}).holds
+
+
+def with_goals(document, *goals):
+    return document | {
+        "objectives": [each | {"goal": goal} for each, goal in zip(document["objectives"], goals, strict=True)]
+    }
+
+
+def test_goals_come_from_the_model():
+    assert verified(GOALS_APART, apart := solved(GOALS_APART, "max_min")).proved
+    loose = with_goals(TWO_AIMS, {"best": 1600, "worst": 500}, {"best": 10, "worst": 70})
+    for feasible in (loose, TWO_AIMS):
+        assert "best and worst" in verified(feasible, apart).failed[0].replace(" or ", " and ")
+    assert verified(TWO_AIMS, solved(TWO_AIMS, "max_min")).proved
+    assert "values of 'z1' are" in verified(TWO_AIMS, solved(loose, "max_min")).failed[0]
+    assert "details lack" in verified(loose, solved(loose, "max_min") | {"details": {}}).failed[0]
+
+
+def test_a_ray_proves_nothing_where_the_model_gives_the_goal():
+    bounded = with_goals(ENDLESS, {"best": 10, "worst": 0})
+    assert verified(ENDLESS, endless := solved(ENDLESS, "max_min")).holds
+    assert "not unbounded" in verified(bounded, endless).failed[0]
+
+
+def test_a_compromise_is_held_to_the_model_s_own_optima():
+    """Weights that scale an objective as a false optimum would give a result that agrees with itself."""
+    heavier = changed(TWO_AIMS, "objectives", 1, to=lambda each: each | {"weight": 2, "constant": 5})
+    even = changed(heavier, "objectives", 1, "weight", to=lambda _: 1)
+    forged = changed(solved(heavier, "compromise"), "details", "optima", 1, to=lambda _: [2.5] * 4)
+    assert verified(even, forged).failed == ["The optimum of 'z2' alone is 5, not 2.5."]
+
+
+def test_a_level_is_the_highest_only_if_the_next_has_no_plan():
+    def document(least):
+        return model([("min", {"y": 1})], [({"x": 1}, "<=", 1, {"tolerance": 1}), ({"x": 1}, ">=", least)])
+
+    levels = {"levels": [0, 0.5, 1]}
+    assert verified(document(1.5), halfway := solved(document(1.5), "verdegay", **levels)).holds
+    assert "the level 1 has a plan too" in " ".join(verified(document(1), halfway).failed)
+
+
+def test_a_missed_target_cannot_be_called_optimal():
+    missed = solved(SQUEEZED, reliability=0.9, futures=500)
+    forged = missed | {"status": "optimal", "reliability": missed["reliability"] | {"reached": True}}
+    assert (missed["status"], verified(SQUEEZED, missed).holds) == ("target_missed", True)
+    assert "but the plan holds in" in verified(SQUEEZED, forged).failed[0]
+    forged["stress"] = missed["stress"] | {"holds": 0.91, "holds_interval": [0.88, 0.93]}
+    assert "other values for stress.holds" in verified(SQUEEZED, forged).failed[0]
+
+
+def test_a_searched_plan_must_meet_the_crisp_limits():
+    result = solved(changed(WORKSHOP, "constraints", 2, "rhs", to=lambda _: 13), reliability=0.9, futures=200)
+    result["plan"]["extra"] = 12.5
+    assert "The plan breaks the limit of 'c3'." in verified(WORKSHOP, result).failed
+
+
+def test_futures_that_an_earlier_release_drew_may_differ():
+    result = changed(solved(WORKSHOP, futures=200), "stress", "holds", to=lambda share: share + 0.005)
+    assert verified(WORKSHOP, result).failed
+    del result["options"]["algorithm"]
+    found = verified(WORKSHOP, result)
+    assert (found.holds, "stress" in found.unchecked_fields) == (True, True)
+
+
+def test_a_relaxation_must_suffice():
+    result = changed(solved(APART), "relaxation", "constraints", 0, "change", to=lambda change: -change)
+    assert verified(APART, result).failed == ["The model is still infeasible after the relaxation."]
+
+
+def test_an_exact_plan_is_held_to_every_digit():
+    document = model([("max", {"x": 1})], [({"x": 7}, "<=", 6)])
+    result = solved(document, exact=True)
+    result["exact"]["plan"]["x"] = result["exact"]["objectives"][0]["value"] = f"{6 * 10**30 + 1}/{7 * 10**30}"
+    assert verified(document, result).failed == ["The exact plan breaks the limit of 'c1'."]
+
+
+def test_a_rank_that_cancels_but_for_its_last_digit_is_zero():
+    document = model([("max", {"x": 1})], [({"x": 1}, "=", [-0.30000000000000004, 0, 0.3])])
+    assert verified(document, solved(document, "fnlp")).holds
+
+
+def test_decide_sets_aside_the_rule_of_a_file():
+    document = WORKSHOP | {"options": {"necessity": 0.6, "budget": 1}}
+    found = verified(document, solved(document, decide=True, ladder=False, futures=200))
+    assert (found.holds, "necessity is none (the model has 0.6)" in found.other_settings) == (True, True)

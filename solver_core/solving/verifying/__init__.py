@@ -1,1 +1,0 @@
-"""Checks a result against its model in exact fractions, with no solver."""
