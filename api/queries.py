@@ -162,7 +162,7 @@ class GraceQuery(Schema):
 
 
 class ResultQuery(Schema):
-    format = _choice(("json", "csv", "xlsx", "html"), "By default JSON, unless `Accept` prefers CSV or xlsx.")
+    format = _choice(("json", "csv", "xlsx", "html", "filled"), "By default JSON, unless `Accept` prefers CSV or xlsx. `filled` is the job's Solver workbook with the plan in it.")
 
 
 class ResultsQuery(Schema):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import orjson
 
 from api.schemas import SubscriptionRequest
-from services.errors import NotFoundError
+from services.errors import ConflictError, NotFoundError
 from services.jobs.batches import Batches
 from services.jobs.jobs import Jobs
 from services.jobs.submission import Refused, Submission
@@ -27,6 +27,7 @@ from solver_core.formats import (
     decompressed,
     detect_format,
     dump_json,
+    fill_workbook,
     is_workbook,
     load,
     parse_json,
@@ -107,6 +108,7 @@ def validate(context: TaskContext, tenant: Tenant, body: bytes, given: Given) ->
         "options": setup.options.to_dict(),
         "size": size_of(problem),
         "warnings": [asdict(warning) for warning in setup.warnings],
+        "workbook": problem.workbook and problem.workbook.to_dict(),
     }
 
 
@@ -133,6 +135,18 @@ def result_file(context: TaskContext, tenant: Tenant, job_id: str, kind: str) ->
     if kind == "html":
         return File.of(kind, [report_page(result)])
     return File.of(kind, result_csv(result) if kind == "csv" else [result_xlsx(result)])
+
+
+def filled_workbook(context: TaskContext, tenant: Tenant, job_id: str) -> File:
+    result, models = parsed_result(context, tenant, job_id), Models(context.store, tenant)
+    jobs = Jobs(context.store, tenant.name)
+    workbook = jobs.problem(job_id, context.limits, lambda id: models.reader(id, context.parsed)).workbook
+    if not workbook:
+        raise ConflictError("The job's model did not come as a workbook with a saved Solver model.")
+    if result["plan"] is None:
+        raise ConflictError(f"There is no plan to fill in: the status is {result['status']}.")
+    filled = fill_workbook(workbook.file, result["plan"], workbook.sheet, context.limits)
+    return File.of(workbook.ending, [filled])
 
 
 def results_file(context: TaskContext, tenant: Tenant, ids: list[str], kind: str, layout: str) -> File:

@@ -69,7 +69,9 @@ def get_problem(query: Query, job_id: str) -> Response:
     {200: "The result. A job that has none is a 409."}, schemas.Result, "text/csv", MEDIA_TYPES["xlsx"], "text/html"
 )
 def get_result(query: Query, job_id: str) -> Response:
-    """Get the result as JSON, CSV, xlsx or a report"""
+    """Get the result as JSON, CSV, xlsx, a report or the filled workbook"""
+    if query.get("format") == "filled":
+        return download(in_reader(tasks.filled_workbook, job_id), job_id)
     # Browsers prefer HTML, so only the query asks for the report.
     if kind := "html" if query.get("format") == "html" else wanted_format(query, "csv", "xlsx"):
         return download(in_reader(tasks.result_file, job_id, kind), job_id)

@@ -37,3 +37,4 @@ from .tables.plan import read_plan as read_plan
 from .tables.writing import TABLE_KINDS as TABLE_KINDS
 from .tables.writing import write_estimates as write_estimates
 from .tables.writing import write_grid as write_grid
+from .solver.filling import fill_workbook as fill_workbook

@@ -1,8 +1,12 @@
 """What was understood of a model that a spreadsheet's solver saved, and names that also answer to cells' addresses."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, NamedTuple
+
+from solver_core.model.errors import listed, quoted
+
+_NAMES_SHOWN = 3
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,25 @@ class SheetModel:
     limits: Sequence[SheetLimit]
     non_negative: bool
     inputs: Sequence[InputCell]
+    file: bytes = field(repr=False)  # the workbook, for a copy with a plan in it
+    ending: Literal["xlsx", "xlsm"]  # Excel opens a workbook only under the right one
+
+    def __str__(self) -> str:
+        def names(some: Sequence[str]) -> str:
+            return f" ({listed(some, _NAMES_SHOWN, str)})" if some else ""
+
+        lines = [f"The Solver model on the sheet {quoted(self.sheet)}:"]
+        lines += [f"  decide {each.cells}{names(each.variables)}" for each in self.decisions]
+        if goal := self.objective:
+            aim = f"bring to {goal.target:g}" if goal.sense == "target" else f"{goal.sense}imise"
+            lines.append(f"  {aim} {goal.cell} ({goal.name})")
+        lines += [
+            f"  keep {each.cells} {each.relation}{f' {each.against}' if each.against else ''}{names(each.rows)}"
+            for each in self.limits
+        ]
+        lines += ["  keep decisions >= 0, unless they have a lower bound of their own"] * self.non_negative
+        free = sum(each.refusal is None for each in self.inputs)
+        return "\n".join([*lines, f"  Input cells that can take an estimate: {free:,}."])
 
     def to_dict(self) -> dict[str, Any]:
         return {

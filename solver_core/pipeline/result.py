@@ -20,7 +20,7 @@ _OBJECTIVES_SHOWN = 3
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
-    """Each field but the last two holds plain JSON values. Fuzzy values are lists of four points."""
+    """Each field but the last three holds plain JSON values. Fuzzy values are lists of four points."""
 
     name: str | None
     status: ResultStatus
@@ -53,6 +53,7 @@ class Result:
 
     history: History
     warm_start: WarmStart
+    sheet: str | None = None  # of a saved Solver model
 
     def __repr__(self) -> str:
         values = [f"{each['name']} = {each['value']:.6g}" for each in self.objectives if each["value"] is not None]
@@ -65,7 +66,7 @@ class Result:
         return f"<Result {self.status} by {self.method}{summary and ': '}{summary}>"
 
     def to_dict(self) -> dict[str, Any]:
-        return {each.name: getattr(self, each.name) for each in fields(self)[:-2]}
+        return {each.name: getattr(self, each.name) for each in fields(self)[:-3]}
 
     def to_frame(self, table: Table = "plan") -> "DataFrame":
         """The plan, the constraints, the objectives, the stress test's rows or the ladder, as a pandas DataFrame."""
@@ -77,6 +78,13 @@ class Result:
 
     def _repr_html_(self) -> str:
         return reports.notebook_view(self.to_dict())
+
+    def fill(self, workbook: str | PathLike[str] | bytes, copy: str | PathLike[str]) -> None:
+        """Write a copy of the workbook with the saved Solver model, with the plan in its decision cells."""
+        if self.plan is None:
+            raise InputError(Fault(f"There is no plan to fill in: the status is {self.status}."))
+        data = workbook if isinstance(workbook, bytes) else Path(workbook).read_bytes()
+        Path(copy).write_bytes(formats.fill_workbook(data, self.plan, self.sheet))
 
     def apply(self, model: Any) -> None:
         """Write the plan into the PuLP, Pyomo, linopy or highspy model that it was made for."""

@@ -94,6 +94,7 @@ def solve_in_arrays(
         seconds=time.monotonic() - began,
         history=recording.history,
         warm_start=found.bases,
+        sheet=problem.workbook and problem.workbook.sheet,
     )
 
 

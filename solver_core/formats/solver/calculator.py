@@ -34,9 +34,10 @@ _TRIES = 4  # after which all the cells that a formula names are calculated, nee
 class Calculator:
     """Formulas are calculated when they are asked for, with a stack of its own, since a chain of cells may be long."""
 
-    def __init__(self, book: Workbook, given: Mapping[Place, Any], *, traces_inputs: bool, checks: bool) -> None:
+    def __init__(self, book: Workbook, given: Mapping[Place, Any], *, traces_inputs: bool, checks: bool, keeps_stored: bool = True) -> None:
         """`given` replaces cells' contents. If it `traces_inputs`, the numbers in cells are Amounts."""
         self.book, self._traces_inputs, self._checks = book, traces_inputs, checks
+        self._keeps_stored = keeps_stored
         self.inputs: list[Amount] = []
         self.kept: dict[Place, str] = {}  # the cells that keep their stored values, each with the cause
         self.outdated: list[Place] = []  # those whose stored values differ, in a file that says that they may
@@ -141,7 +142,8 @@ class Calculator:
         except Failure as failure:
             value = failure
         if type(value) is Failure and value.place is None:
-            if value.kind == "unsupported" or (value.kind == "error" and self._contradicts(stored)):
+            is_beyond_reader = value.kind == "unsupported" or (value.kind == "error" and self._contradicts(stored))
+            if is_beyond_reader and self._keeps_stored:
                 return self._kept(place, formula, stored, value)
             value.place = place
         if self._checks and stored is not None and not self._agrees(value, stored):

@@ -14,7 +14,7 @@ from solver_core.formats.solver.calculator import Calculator
 from solver_core.formats.solver.expansion import Terms, expanded
 from solver_core.formats.solver.linear_model import Limit, LinearModel, Row
 from solver_core.formats.solver.naming import CellFinder, Naming
-from solver_core.formats.solver.recalculation import may_be_label, recalculate
+from solver_core.formats.solver.recalculation import recalculate_labels
 from solver_core.formats.solver.saved_names import SavedLimit, SavedNames, refuse_model, shown
 from solver_core.formats.solver.values import Amount, Failure, Linear, Place, freeze, plus, value_of
 from solver_core.formats.tables.cells import address
@@ -42,8 +42,6 @@ def read_saved_model(book: Workbook, sheet: int, draft: Draft) -> None:
     if model.saved.objective and not names.states_sense():
         message = f"The saved model does not say whether to maximise or minimise. It was taken as {model.saved.sense}."
         draft.warn("assumed_sense", message)
-    if book.lacks_values():
-        recalculate(book, may_be_label)
     try:
         _Drafting(model, draft).fill()
     except (Refusal, FormulaError) as refusal:
@@ -55,7 +53,7 @@ def read_saved_model(book: Workbook, sheet: int, draft: Draft) -> None:
 class _Drafting:
     def __init__(self, model: LinearModel, draft: Draft) -> None:
         self._model, self._draft, self._book = model, draft, model.book
-        self._naming = Naming(model.book, model.decisions)
+        self._naming = Naming(recalculate_labels(model.book), model.decisions)
         self._formulas: dict[Amount, Any] = {}  # each as the draft holds it
         self._variables = self._naming.variables(model.blocks)
         self._variable_at = dict(zip(model.decisions, self._variables, strict=True))
@@ -262,6 +260,8 @@ class _Drafting:
             ],
             non_negative=model.non_negative,
             inputs=inputs,
+            file=book.file,
+            ending="xlsm" if book.takes_macros else "xlsx",
         )
 
 

@@ -34,7 +34,14 @@ def recalculate(book: Workbook, is_wanted: Callable[[CellFormula], bool] = bool)
                 spread_merged(sheet, span)
 
 
-def may_be_label(formula: CellFormula) -> bool:
+def recalculate_labels(book: Workbook) -> Workbook:
+    """A copy, if any is needed, in which the formulas that may be labels have values."""
+    if book.lacks_values():
+        recalculate(book := book.copy(), _may_be_label)
+    return book
+
+
+def _may_be_label(formula: CellFormula) -> bool:
     """Such as `=Inputs!A4`, `=B1+1` or `="Week "&B1`."""
     if len(formula.text) > 40 or formula.text.count("+") + formula.text.count("-") > 1 or "*" in formula.text:
         return "&" in formula.text and "SUM" not in formula.text

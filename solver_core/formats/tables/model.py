@@ -1,7 +1,6 @@
 """A file of tables as a model: a grid or a saved Solver model, and perhaps estimates and settings beside it."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any, TypeAlias
 
 from solver_core.formats.common.draft import Draft
@@ -29,7 +28,7 @@ def read_tables(content: bytes | str, new_draft: NewDraft, limits: Limits, title
     book, warnings = read_book(content, limits)
     saved, chosen = book.sheets_with_models(), None if title is None else _sheet_called(book, title)
     if chosen is None and saved and not _has_released_grid(book, new_draft):
-        chosen = _only_saved_model(book, saved)
+        chosen = saved_sheet(book, None)
     if chosen is not None and chosen in saved:
         return _saved_model(book, chosen, new_draft)
     if saved and chosen is None:
@@ -53,19 +52,23 @@ def _sheet_called(book: Workbook, title: str) -> int:
 def _has_released_grid(book: Workbook, new_draft: NewDraft) -> bool:
     """A grid that was read before saved models were keeps its place."""
     try:
-        _grid([sheet.copy() for sheet in book.sheets], new_draft, None)
+        _grid(book.copy().sheets, new_draft, None)
     except InputError:
         return False
     return True
 
 
-def _only_saved_model(book: Workbook, saved: list[int]) -> int:
+def saved_sheet(book: Workbook, title: str | None) -> int:
+    """The number of the sheet with this title, or else of the only one that has a saved model."""
+    saved = book.sheets_with_models()
+    if title is not None and saved:
+        saved = [each for each in saved if each == _sheet_called(book, title)]
+    if not saved:
+        raise InputError(Fault(f"{f'The sheet {quoted(title)}' if title else 'This file'} holds no saved Solver model."))
     first, *others = visible = [each for each in saved if not book.sheets[each].hidden] or saved
     if others:
         titles = listed([str(book.sheets[each].title) for each in visible], most=10)
-        raise InputError(
-            Fault(f"Several sheets hold a saved Solver model: {titles}. Choose one as the sheet (--sheet).")
-        )
+        raise InputError(Fault(f"Several sheets hold a saved Solver model: {titles}. Choose the sheet (--sheet)."))
     return first
 
 
@@ -73,7 +76,7 @@ def _saved_model(book: Workbook, number: int, new_draft: NewDraft) -> Draft:
     from solver_core.formats.solver.drafting import read_saved_model  # its tokeniser is slow to load
 
     if any(map(_is_for_saved_model, find_tables(book.sheets)[0])) and book.lacks_values():
-        sheets = calculated(replace(book, sheets=[each.copy() for each in book.sheets]))
+        sheets = calculated(book.copy())
     else:
         sheets = book.sheets
     draft = _new_draft([each for each in find_tables(sheets)[0] if _is_for_saved_model(each)], new_draft)

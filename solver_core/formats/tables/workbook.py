@@ -5,7 +5,7 @@ The libraries give a cell's formula or its stored value, but not both in one pas
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from math import isfinite
 from typing import Any, NamedTuple
@@ -36,6 +36,7 @@ _BUILT_IN = {
 }
 _LITERALS = re.compile(r'(?i)"[^"]*+"?|[\\_*].|\[(?![hms]+\])[^\]]*+\]?')
 _ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
+_TYPES = "[Content_Types].xml"
 _TRUE = ("1", "true")
 NO_VALUE = Unreadable(
     "The cell holds a formula with no stored value. Open the workbook in a spreadsheet program and save it again."
@@ -75,7 +76,12 @@ class Workbook:
     names: dict[tuple[int | None, str], DefinedName] = field(default_factory=dict)
     tables: dict[str, ListTable] = field(default_factory=dict)  # by case-folded name
     is_stale: bool = False  # the file says that its formulas' stored values may be out of date
+    takes_macros: bool = False
+    file: bytes = b""
     first_day: date = date(1899, 12, 30)
+
+    def copy(self) -> "Workbook":
+        return replace(self, sheets=[sheet.copy() for sheet in self.sheets])
 
     def sheets_with_models(self) -> list[int]:
         """Those on which Solver or OpenSolver has saved decision cells."""
@@ -103,7 +109,7 @@ class Workbook:
 
 def read_workbook(data: bytes, limits: Limits) -> Workbook:
     try:
-        return _Reader(Package(data, limits), limits).workbook()
+        return replace(_Reader(Package(data, limits), limits).workbook(), file=data)
     except Refusal:
         raise
     except DAMAGE:
@@ -130,6 +136,7 @@ class _Reader:
         )
         if settings.get("date1904") in _TRUE:
             book.first_day = date(1904, 1, 1)
+        book.takes_macros = _TYPES in package and b"macroEnabled.main" in package.unpacked(_TYPES)
         parts = {kind: part for kind, part in self._relations.values() if part in package}
         self._formats = self._read_formats(parts["styles"]) if "styles" in parts else {}
         self._strings = self._read_strings(parts["sharedStrings"]) if "sharedStrings" in parts else []
