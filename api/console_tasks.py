@@ -21,6 +21,7 @@ from solver_core.formats import (
     parse_json,
     read_plan,
     read_problem,
+    saved_sheets,
     scenarios_in,
     sided_document,
     write_estimates,
@@ -45,6 +46,12 @@ def reading(context: TaskContext, tenant: Tenant, body: bytes, overrides: Overri
         is_table = isinstance(content, bytes) or (isinstance(content, str) and detect_format(content) == "table")
         if is_table and holds_only_estimates(content, context.limits):
             return dump_json({"holds": "estimates"})
+        if (
+            isinstance(content, bytes)
+            and "sheet" not in overrides
+            and len(titles := saved_sheets(content, context.limits)) > 1
+        ):
+            return dump_json({"holds": "sheets", "sheets": titles})
         raise
     size = size_of(problem)
     numbers = size["nonzeros"] + size["rows"] + sum(len(each.columns) for each in problem.objectives)
@@ -52,11 +59,18 @@ def reading(context: TaskContext, tenant: Tenant, body: bytes, overrides: Overri
         {
             "holds": "model",
             "size": size,
+            "workbook": problem.workbook and problem.workbook.to_dict(),
             "document": sided_document(problem.as_written()) if numbers <= _MOST_EDITED_NUMBERS else None,
-            "scenarios": scenarios_in(content if isinstance(content, dict) else as_document(data), context.limits),
+            "scenarios": scenarios_in(
+                content if isinstance(content, dict) else as_document(data, _sheet_in(overrides)), context.limits
+            ),
             "warnings": [asdict(warning) for warning in problem.warnings],
         }
     )
+
+
+def _sheet_in(overrides: Overrides) -> Overrides:
+    return {"sheet": overrides["sheet"]} if "sheet" in overrides else {}
 
 
 def model_file(context: TaskContext, _: Tenant, body: bytes, kind: str) -> File:

@@ -162,7 +162,10 @@ class GraceQuery(Schema):
 
 
 class ResultQuery(Schema):
-    format = _choice(("json", "csv", "xlsx", "html", "filled"), "By default JSON, unless `Accept` prefers CSV or xlsx. `filled` is the job's Solver workbook with the plan in it.")
+    format = _choice(
+        ("json", "csv", "xlsx", "html", "filled"),
+        "By default JSON, unless `Accept` prefers CSV or xlsx. `filled` is the Solver workbook with the plan.",
+    )
 
 
 class ResultsQuery(Schema):

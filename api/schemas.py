@@ -168,6 +168,7 @@ Validation = object_of(
     options=dict,
     size=Size,
     warnings=[Notice],
+    workbook=or_null(dict, "Of a saved Solver model: its sheet, decisions, objective, limits and input cells."),
 )
 MethodPage = page_of("MethodPage", object_of("Method", name=str, summary=str, source=str, options=[dict]))
 Usage = object_of("Usage", tenant=str, created_at=str, usage={str: int}, limits={str: int})

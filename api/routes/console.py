@@ -24,6 +24,7 @@ def sign_in() -> Response:
 @blueprint.post(f"{KEYED_PREFIX}reading")
 def read_file() -> Response:
     overrides = queries.overrides_in({"uncertain": request.args.getlist("uncertain")})
+    overrides |= {"sheet": sheet} if (sheet := request.args.get("sheet")) else {}
     return reply(orjson.Fragment(with_body(console_tasks.reading, overrides)))
 
 

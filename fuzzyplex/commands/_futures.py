@@ -10,6 +10,7 @@ import orjson
 
 from fuzzyplex.commands._models import NO_OPTIMUM, output_flag, save_result
 from fuzzyplex.commands._running import save_report, solve_here
+from fuzzyplex.commands._workbooks import fill_flag, introduce, save_filled
 from solver_core import COMMON_OPTIONS, RULE_NAMES, Problem, option_fields, option_value
 from solver_core.reports import render_decision
 
@@ -31,6 +32,7 @@ _FLAGS: list[Callable[..., Any]] = [
     click.option("--json", "as_json", is_flag=True, help="Print the result document."),
     click.option("--report", metavar="FILE.html", help="Also write a report that stands alone."),
     output_flag,
+    fill_flag,
 ]
 
 
@@ -72,12 +74,14 @@ def judging(problem: Problem, plan: Mapping[str, float]) -> Problem:
     return replace(problem, method="evaluate", options=options | {"plan": dict(plan)})
 
 
-def answer(problem: Problem, as_json: bool, report: str | None, output: str | None) -> None:
+def answer(problem: Problem, as_json: bool, report: str | None, output: str | None, fill: str | None) -> None:
+    introduce(problem, as_json, fill)
     result = solve_here(problem)
     document = result.to_dict()
     click.echo(orjson.dumps(document) if as_json else render_decision(document))
     save_result(output, document)
     save_report(report, result)
+    save_filled(fill, problem, result)
     if result.status != "optimal":
         raise SystemExit(NO_OPTIMUM)
 

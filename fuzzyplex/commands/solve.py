@@ -7,6 +7,7 @@ import orjson
 
 from fuzzyplex.commands._models import NO_OPTIMUM, model_flags, output_flag, save_result
 from fuzzyplex.commands._running import save_report, solve_here
+from fuzzyplex.commands._workbooks import fill_flag, introduce, save_filled
 from solver_core import History, InputError
 from solver_core.formats import read_problem
 
@@ -22,6 +23,7 @@ _MOST_CELLS = 5_000_000
 @click.option("--steps", is_flag=True, help="Print each tableau as a textbook does.")
 @click.option("--report", metavar="FILE.html", help="Also write a self-contained report with plots.")
 @output_flag
+@fill_flag
 def solve(
     file: BinaryIO,
     overrides: dict[str, Any],
@@ -30,12 +32,14 @@ def solve(
     steps: bool,
     report: str | None,
     output: str | None,
+    fill: str | None,
 ) -> None:
-    """Solve FILE, a model as JSON, LP, MPS or a grid in xlsx or CSV; - is standard input.
+    """Solve FILE, a model as JSON, LP, MPS, a grid in xlsx or CSV, or a Solver workbook; - is standard input.
 
     The exit status is 0 for an optimal answer, 1 for any other, and 2 for bad input.
     """
     problem = read_problem(file.read(), overrides)
+    introduce(problem, as_json, fill)
     result = solve_here(problem)
     document = result.to_dict()
     if as_json:
@@ -50,6 +54,7 @@ def solve(
         click.echo(render_report(document))
     save_result(output, document)
     save_report(report, result)
+    save_filled(fill, problem, result)
     if result.status != "optimal":
         raise SystemExit(NO_OPTIMUM)
 

@@ -22,8 +22,12 @@ class Places:
 
     def row_named(self, name: str) -> str:
         """The model's own spelling of the name of a row or an objective."""
-        if name in self.problem.row_of or name in self.objective_of:
+        if name in self.objective_of:
             return name
+        if name in self.problem.row_of:  # which also takes a cell's address
+            return self.problem.constraints[self.problem.row_of[name]]
+        if (saved := self.problem.workbook) and saved.objective and saved.objective.is_at(name):
+            return saved.objective.name
         if own := self._rows_by_looks.get(looks_of(name)):
             return own
         near = suggestion(name, chain(self.objective_of, self.problem.constraints))
@@ -32,7 +36,9 @@ class Places:
         raise Refusal(f"The model has no row or objective {quoted(name)}.{near}", "row")
 
     def variable_named(self, name: str) -> str:
-        if own := name if name in self.problem.column_of else self._variables_by_looks.get(looks_of(name)):
+        if name in self.problem.column_of:
+            return self.problem.variables[self.problem.column_of[name]]
+        if own := self._variables_by_looks.get(looks_of(name)):
             return own
         raise Refusal(
             f"The model has no variable {quoted(name)}.{suggestion(name, self.problem.variables)}", "variable"

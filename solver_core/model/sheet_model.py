@@ -22,6 +22,10 @@ class SheetObjective:
     target: float | None
     name: str
 
+    def is_at(self, address: str) -> bool:
+        own = self.cell.replace("'", "").casefold()
+        return address.replace("$", "").replace("'", "").casefold() in (own, own.rpartition("!")[2])
+
 
 @dataclass(frozen=True)
 class SheetLimit:

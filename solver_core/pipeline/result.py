@@ -83,6 +83,8 @@ class Result:
         """Write a copy of the workbook with the saved Solver model, with the plan in its decision cells."""
         if self.plan is None:
             raise InputError(Fault(f"There is no plan to fill in: the status is {self.status}."))
+        if not isinstance(workbook, bytes) and Path(copy).exists() and Path(copy).samefile(workbook):
+            raise InputError(Fault("The copy would replace the workbook. Choose another name."))
         data = workbook if isinstance(workbook, bytes) else Path(workbook).read_bytes()
         Path(copy).write_bytes(formats.fill_workbook(data, self.plan, self.sheet))
 

@@ -34,7 +34,15 @@ _TRIES = 4  # after which all the cells that a formula names are calculated, nee
 class Calculator:
     """Formulas are calculated when they are asked for, with a stack of its own, since a chain of cells may be long."""
 
-    def __init__(self, book: Workbook, given: Mapping[Place, Any], *, traces_inputs: bool, checks: bool, keeps_stored: bool = True) -> None:
+    def __init__(
+        self,
+        book: Workbook,
+        given: Mapping[Place, Any],
+        *,
+        traces_inputs: bool,
+        checks: bool,
+        keeps_stored: bool = True,
+    ) -> None:
         """`given` replaces cells' contents. If it `traces_inputs`, the numbers in cells are Amounts."""
         self.book, self._traces_inputs, self._checks = book, traces_inputs, checks
         self._keeps_stored = keeps_stored

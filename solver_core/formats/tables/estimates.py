@@ -227,7 +227,7 @@ def _other_columns(table: Table, columns: Mapping[str, int]) -> set[int]:
     others = [
         column
         for column, cell in table.header.items()
-        if column not in columns.values() and plain_heading(cell) not in NOTES | MAYBE_NOTES
+        if column not in columns.values() and plain_heading(cell) not in NOTES | MAYBE_NOTES | {"cell", "label"}
     ]
     for column in others[:100]:
         word = plain_heading(table.header[column])

@@ -60,16 +60,26 @@ def _has_released_grid(book: Workbook, new_draft: NewDraft) -> bool:
 
 def saved_sheet(book: Workbook, title: str | None) -> int:
     """The number of the sheet with this title, or else of the only one that has a saved model."""
-    saved = book.sheets_with_models()
-    if title is not None and saved:
-        saved = [each for each in saved if each == _sheet_called(book, title)]
-    if not saved:
-        raise InputError(Fault(f"{f'The sheet {quoted(title)}' if title else 'This file'} holds no saved Solver model."))
-    first, *others = visible = [each for each in saved if not book.sheets[each].hidden] or saved
-    if others:
-        titles = listed([str(book.sheets[each].title) for each in visible], most=10)
+    if (
+        title is not None
+        and book.sheets_with_models()
+        and (number := _sheet_called(book, title)) in book.sheets_with_models()
+    ):
+        return number
+    if title is not None or not (sheets := _with_models(book)):
+        raise InputError(
+            Fault(f"{f'The sheet {quoted(title)}' if title else 'This file'} holds no saved Solver model.")
+        )
+    if len(sheets) > 1:
+        titles = listed([str(sheet.title) for sheet in sheets], most=10)
         raise InputError(Fault(f"Several sheets hold a saved Solver model: {titles}. Choose the sheet (--sheet)."))
-    return first
+    return _sheet_called(book, str(sheets[0].title))
+
+
+def _with_models(book: Workbook) -> list[Sheet]:
+    """A hidden sheet's model counts only where there is no other."""
+    sheets = [book.sheets[number] for number in book.sheets_with_models()]
+    return [sheet for sheet in sheets if not sheet.hidden] or sheets
 
 
 def _saved_model(book: Workbook, number: int, new_draft: NewDraft) -> Draft:
@@ -124,6 +134,11 @@ def _new_draft(tables: list[Table], new_draft: NewDraft) -> Draft:
     draft, estimates = new_draft(settings.pop("notation", None)), [each for each in tables if each.kind == "estimates"]
     draft.settings = settings | ({"tables": estimates} if estimates else {})
     return draft
+
+
+def saved_sheets(content: bytes, limits: Limits) -> list[str]:
+    """The titles of the sheets among which a user must choose."""
+    return [str(sheet.title) for sheet in _with_models(read_book(content, limits)[0])]
 
 
 def holds_only_estimates(content: bytes | str, limits: Limits) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from solver_core.formats.common.numerals import json_number
 from solver_core.formats.json.json_writer import json_value, sided_document, to_document
 from solver_core.formats.tables.amounts import is_numeric
 from solver_core.formats.tables.cells import BLANKS
@@ -26,7 +27,9 @@ from solver_core.formats.tables.saving import Page, write_delimited, write_workb
 from solver_core.model.errors import Fault, InputError, Notice, listed
 from solver_core.model.limits import DEFAULT_LIMITS
 from solver_core.model.option_kinds import option_value
+from solver_core.model.parameters import Parameters
 from solver_core.model.problem import Problem
+from solver_core.model.sheet_model import SheetModel
 
 TABLE_KINDS = ("xlsx", "csv", "tsv")
 
@@ -79,6 +82,8 @@ def write_estimates(problem: Problem, kind: str) -> tuple[bytes, list[Notice]]:
 
     A number that is a formula is left out, since it follows from the parameters.
     """
+    if problem.workbook and problem.parameters:
+        return _saved([_input_cells(problem.workbook, problem.parameters)], kind), []
     sides = {name: each._replace(left_constant=None) for name, each in problem.sides.items()}
     document = sided_document(replace(problem, sides=sides))
     shared = [each.name for each in problem.objectives if each.name in problem.row_of]
@@ -101,6 +106,17 @@ def write_estimates(problem: Problem, kind: str) -> tuple[bytes, list[Notice]]:
         given = {name: document["parameters"][name] for at, name in enumerate(own.names) if at not in own.refusals}
         pages = [Page("Parameters", ["parameter", *POINTS], _parameter_lines(given)), *pages[: bool(lines)]]
     return _saved(pages, kind), notices
+
+
+def _input_cells(workbook: SheetModel, parameters: Parameters) -> Page:
+    lines = []
+    for each in workbook.inputs:
+        if each.refusal is None:
+            low, first, last, high = map(json_number, parameters.points[parameters.number_of[each.parameter]])
+            value = first if low == high else [low, first, high] if first == last else [low, first, last, high]
+            label = each.label and _name(" ".join(each.label.replace(";", ",").split()))
+            lines.append([_name(each.parameter), *_points(value), _name(each.cell), label or None])
+    return Page("Inputs", ["parameter", *POINTS, "cell", "label"], lines)
 
 
 def _parameter_lines(parameters: Mapping[str, Any]) -> list[list[Any]]:
