@@ -1,14 +1,13 @@
 """Runs the search for a reliability with the user's method and measure, within the time that there is."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from solver_core.crisp.solution import NoOptimumError
 from solver_core.deciding import risk_warnings
-from solver_core.deciding.certainty import certain_formulation
+from solver_core.deciding.certainty import certain_plan
 from solver_core.deciding.crisp_solver import CrispSolver
 from solver_core.deciding.measures import Measure
 from solver_core.deciding.planners.planner import Outcome
@@ -17,9 +16,8 @@ from solver_core.futures.recourse import OutOfTimeError
 from solver_core.model.arrays import Array
 from solver_core.model.problem import EQUAL, RULE_NAMES
 from solver_core.model.tolerances import CERTIFIED
-from solver_core.regions.formulation import Formulation
 from solver_core.regions.region import Criterion, Region
-from solver_core.reliability.calibration import Candidate, Safest
+from solver_core.reliability.calibration import Safest
 from solver_core.reliability.search import SLACK, Search, unmeetable_equalities
 from solver_core.rules.assignment import assign_rules
 from solver_core.rules.formulating import formulate
@@ -96,10 +94,14 @@ class ReliableSearch:
                 # A fuzzy equality then fails under every plan, so care for the other rows would buy nothing.
                 found = search.any_plan(solver)
             else:
-                found = self._certain(solver) if reliability > aim else None
+                found = certain_plan(self._model, self._solver.options, solver) if reliability > aim else None
                 found = found or search.best_for(aim, solver)
                 if found is None or found.share < reliability - SLACK:
-                    found = self._certain(solver) or found or search.any_plan(solver)
+                    certain = certain_plan(self._model, self._solver.options, solver) if reliability == aim else None
+                    if found and certain:
+                        short, found = found, certain
+                        found = search.between(short, certain, reliability, solver)
+                    found = found or certain or search.any_plan(solver)
         except (_UnsolvedError, OutOfTimeError) as stop:
             status, region = (stop.status, stop.region) if isinstance(stop, _UnsolvedError) else ("time_limit", region)
             if self._search and status != "unbounded":
@@ -130,13 +132,3 @@ class ReliableSearch:
         kept = (model.tolerances > 0) | (self._rules.asked if self._rules else False)
         self._search = Search(model, region, kept)
         return self._search
-
-    @cached_property
-    def _certain_formulation(self) -> Formulation | None:
-        return certain_formulation(self._model, self._solver.options)
-
-    def _certain(self, solver: _RegionSolver) -> Candidate | None:
-        """Gives the best plan that holds whatever the numbers are."""
-        if not (certain := self._certain_formulation) or (x := solver.best(certain.region)) is None:
-            return None
-        return Candidate(certain.region, x[: len(self._model.problem.variables)], 1.0)

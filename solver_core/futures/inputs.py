@@ -134,6 +134,12 @@ class Inputs:
 
         return quantities_at
 
+    def cells_at(self, deviations: Array) -> Array:
+        """From the deviations of (futures, inputs) to those of (futures, cells)."""
+        if self.width > len(self):
+            deviations = np.hstack([deviations, self._results(deviations).T - self._result_moments[0]])
+        return (self.loads @ deviations.T).T
+
     def percentiles_of(self, chosen: Array) -> Callable[[Array], Array]:
         """Gives the map from shares to how high each chosen input stands among its own values, from 0 to 1."""
         percentiles, lines = Percentiles(self.sources, chosen), self.lines

@@ -97,6 +97,11 @@ class RandomModel:
         """What each cell is multiplied by."""
         return np.append(plan, 1.0)[self.columns] * self.signs
 
+    def by_row(self, kind: Kind, values: Array) -> Any:
+        """A sparse matrix of (rows, cells), with these values for the cells of one kind."""
+        cells = np.flatnonzero(self.kinds == kind)
+        return csr_array((values[cells], (self.owners[cells], cells)), shape=(len(self.rhs), len(self.kinds)))
+
     def rounding(self, plan: Array) -> Array:
         """By how much each row may be missed and still hold."""
         return self.allowance(abs(self.matrix), plan)

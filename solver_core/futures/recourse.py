@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from solver_core.engines.elastic import with_misses
 from solver_core.engines.highs_series import HighsSeries, Numbers
 from solver_core.engines.highs_varying import Variations, VaryingSolver
 from solver_core.engines.interface import LinearProgram, Status
@@ -71,7 +72,7 @@ class Recourse:
             self.columns.searchsorted(problem.entry_columns[entries]),
         )
         matrix = Matrix.from_entries((len(self.rows), len(self.columns)), (rows, columns, model.coefficients[entries]))
-        self._changing = np.flatnonzero(fuzzy.has_spread(points))
+        self.changing = np.flatnonzero(fuzzy.has_spread(points))  # the entries that differ between futures
 
         costs = np.flatnonzero(model.on_adjustable & (model.kinds == Kind.COST))
         self._cost_owners, self._cost_columns = model.owners[costs], self.columns.searchsorted(model.columns[costs])
@@ -118,18 +119,18 @@ class Recourse:
                 lower[at], upper[at] = lower[at] - np.nan_to_num(short), upper[at] + np.nan_to_num(over)
             self._solve_into(values, loosest._replace(row_lower=lower, row_upper=upper), unfit)
         totals = self._costs @ values.T
-        np.add.at(totals, self._cost_owners, block.deviations[len(self._changing) :] * values.T[self._cost_columns])
+        np.add.at(totals, self._cost_owners, block.deviations[len(self.changing) :] * values.T[self._cost_columns])
         activities = self._activities(values, block) if is_soft else np.zeros((len(self.rows), count))
         return Adjusted(misses.T, np.where(misses.any(axis=1), np.nan, activities), totals)
 
     def _variations(self, block: Block, spent: float) -> Variations:
         excess, give = block.excess[self.places].T, spent * block.tolerances[self.places].T
         lower, upper = self._model.below[self.rows] - give - excess, self._model.above[self.rows] + give - excess
-        entries = block.deviations[: len(self._changing)].T + self.program.matrix.values[self._changing]
+        entries = block.deviations[: len(self.changing)].T + self.program.matrix.values[self.changing]
         costs = None
         if len(self._cost_owners):
             costs = np.tile(self.program.cost, (len(excess), 1))
-            changes = self._weights[self._cost_owners, None] * block.deviations[len(self._changing) :]
+            changes = self._weights[self._cost_owners, None] * block.deviations[len(self.changing) :]
             np.add.at(costs.T, self._cost_columns, changes)
         return Variations(np.ascontiguousarray(lower), np.ascontiguousarray(upper), entries, costs)
 
@@ -144,7 +145,7 @@ class Recourse:
         return chosen[~np.isin(found.statuses, ("optimal", "unbounded"))]
 
     def _activities(self, values: Array, block: Block) -> Array:
-        matrix, changing = self.program.matrix, self._changing
+        matrix, changing = self.program.matrix, self.changing
         activities = matrix.csr @ values.T
         changes = block.deviations[: len(changing)] * values.T[matrix.columns[changing]]
         np.add.at(activities, matrix.rows[changing], changes)
@@ -162,15 +163,18 @@ class Recourse:
     def fits(self, numbers: Numbers) -> bool:
         return self._solve(self._any, numbers) == "optimal"
 
-    def contradiction(self, numbers: Numbers) -> tuple[Array, Array] | None:
-        """If not even fractions fit: the rows' multipliers that show it, and the coefficients in their sum."""
+    def contradiction(self, numbers: Numbers) -> Array | None:
+        """If not even fractions fit, gives the rows' multipliers that show it."""
         series = self._any if not self.program.integer.any() else self._any_fractions
         if self._solve(series, numbers) != "infeasible" or (multipliers := series.multipliers()) is None:
             return None
-        multipliers[~np.isfinite(np.where(multipliers > 0, numbers.row_upper, numbers.row_lower))] = 0
+        return np.where(np.isfinite(np.where(multipliers > 0, numbers.row_upper, numbers.row_lower)), multipliers, 0)
+
+    def coefficients_in_sum(self, numbers: Numbers, multipliers: Array) -> Array:
+        """Of the adjustable variables, with 0 for those that cancel."""
         matrix = self._matrix_with(numbers)
         sums, sizes = matrix.transposed_dot(multipliers), matrix.magnitudes.transposed_dot(np.abs(multipliers))
-        return multipliers, np.where(np.abs(sums) > 1e-7 * sizes, sums, 0)
+        return np.where(np.abs(sums) > 1e-7 * sizes, sums, 0)
 
     def nearest_values(self, numbers: Numbers) -> Array | None:
         """Those that miss the rows least."""
@@ -179,38 +183,26 @@ class Recourse:
 
     @cached_property
     def _best(self) -> VaryingSolver:
-        return VaryingSolver(self.program, self._changing, self._deadline)
+        return VaryingSolver(self.program, self.changing, self._deadline)
 
     @cached_property
     def _any(self) -> HighsSeries:
-        return HighsSeries(replace(self.program, cost=0 * self.program.cost), self._changing, self._deadline)
+        return HighsSeries(replace(self.program, cost=0 * self.program.cost), self.changing, self._deadline)
 
     @cached_property
     def _any_fractions(self) -> HighsSeries:
         lp = replace(self.program, cost=0 * self.program.cost, integer=np.zeros_like(self.program.integer))
-        return HighsSeries(lp, self._changing, self._deadline)
+        return HighsSeries(lp, self.changing, self._deadline)
 
     @cached_property
     def _elastic(self) -> HighsSeries:
-        lp, (height, width), gives = self.program, self.program.matrix.shape, np.arange(2 * len(self.rows))
+        lp = self.program
         weights = miss_weights(lp.matrix, uncertain_rows(self._model.problem, self._is_used)[self.rows])
-        elastic = replace(
-            lp,
-            matrix=Matrix.from_entries(
-                (height, width + len(gives)),
-                lp.matrix.entries,
-                (gives // 2, width + gives, np.where(gives % 2, 1.0, -1.0)),
-            ),
-            cost=np.append(np.zeros(width), weights.repeat(2)),
-            lower=np.append(lp.lower, np.zeros(len(gives))),
-            upper=np.append(lp.upper, np.full(len(gives), np.inf)),
-            integer=np.append(lp.integer, np.zeros(len(gives), dtype=bool)),
-        )
-        return HighsSeries(elastic, self._changing + 2 * lp.matrix.rows[self._changing], self._deadline)
+        return HighsSeries(with_misses(lp, weights), self.changing + 2 * lp.matrix.rows[self.changing], self._deadline)
 
     def _matrix_with(self, numbers: Numbers) -> Matrix:
         values = self.program.matrix.values.copy()
-        values[self._changing] = numbers.entries
+        values[self.changing] = numbers.entries
         return replace(self.program.matrix, values=values)
 
     def _least_misses(self, numbers: Numbers) -> Array:

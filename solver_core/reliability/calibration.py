@@ -21,6 +21,7 @@ _MOST_SHAPING_ROUNDS, _MOST_CORRECTIONS, _ROUNDS_FOR_SAFEST = 8, 10, 4
 _NEAR_ENOUGH, _AIM = 0.985, 0.996
 _WIDEST_RISK = 7.0  # a plan that holds once in a thousand futures
 _USUAL_FUTURES, _FEWEST_FUTURES, _MOST_DRAWS = 40_000, 2000, 10**8
+_TERMS_IN_A_DRAW = 4  # Adding up so many takes about as long as drawing a number.
 _NEGLIGIBLE_ERROR = 0.0025
 
 
@@ -57,8 +58,9 @@ class Candidate:
 
 
 class Calibration:
-    def __init__(self, regions: ChanceRegions) -> None:
-        self.regions = regions
+    def __init__(self, regions: ChanceRegions, overlap: float = 1) -> None:
+        """`overlap` is how many times its true risk a plan is first allowed, since rows may fail together."""
+        self.regions, self.overlap = regions, overlap
         self.crisp_limits: list[str] = []
         self.candidates: list[Candidate] = []
         rows = regions.rows
@@ -67,7 +69,8 @@ class Calibration:
     def best_for(self, reliability: float, solver: Solver) -> Candidate | None:
         """Gives the best plan that is reliable enough. If none is, it gives the most reliable one found."""
         risk = -log(reliability)
-        allowance, found = _AIM * risk, self._shape(_AIM * risk, solver)
+        allowance = min(_AIM * risk * self.overlap, max(_WIDEST_RISK, risk))
+        found = self._shape(allowance, solver)
         best = self._correct(risk, allowance, found, solver)
         if best is None and (safest := self._safest(solver)) and safest.risk < _NEAR_ENOUGH * risk:
             # The regions were too strict while they were seen from far off.
@@ -86,7 +89,8 @@ class Calibration:
         if self._is_independent:
             # The two sides of a row never fail at once.
             return float((1 - np.bincount(rows.owners, Tails(rows, plan).chances())).clip(0).prod())
-        futures = int(np.clip(_MOST_DRAWS // max(len(rows.model.points), 1), _FEWEST_FUTURES, _USUAL_FUTURES))
+        work = max(len(rows.model.points), rows.factors.nnz // _TERMS_IN_A_DRAW, 1)
+        futures = int(np.clip(_MOST_DRAWS // work, _FEWEST_FUTURES, _USUAL_FUTURES))
         share = rows.share_holding(plan, futures, SEARCH_STREAM)
         return share - max(sqrt(share * (1 - share) / futures) - _NEGLIGIBLE_ERROR, 0)
 
@@ -114,6 +118,8 @@ class Calibration:
             else:
                 low, is_same = allowance, bool(found and best and np.array_equal(found.plan, best.plan))
                 best = found or best
+                if found and found.risk >= _NEAR_ENOUGH * risk and not self._is_independent:
+                    self.overlap = allowance / risk
                 if (found and found.risk >= _NEAR_ENOUGH * risk) or allowance >= ceiling:
                     break
                 if is_same and self._is_independent:  # something else holds the plan back

@@ -75,7 +75,7 @@ class ChanceRegions:
             [f"risk {group}.{step}" for group in range(count) for step in range(taken)], Matrix.empty(False), 0, 1
         )
         region = self._with(
-            region, self._names(), excess, (slopes - quantiles[:, 0]) * tails.deviations, rows.sides, rows.owners
+            region, rows.names, excess, (slopes - quantiles[:, 0]) * tails.deviations, rows.sides, rows.owners
         )
         own = np.full(cones.shape[0], NO_OWNER)
         region = self._with(
@@ -104,13 +104,6 @@ class ChanceRegions:
         groups, dominant = -1 - np.arange(len(self.rows)), shares**2 > _DOMINANT
         groups[parts.rows[dominant]] = 2 * parts.sources[dominant] + (shares[dominant] > 0)
         return groups
-
-    def _names(self) -> list[str]:
-        names = self.rows.model.problem.constraints
-        return [
-            f"failure mode {at}" if owner == NO_OWNER else f"{names[owner]} (chance{', lower side' * (side < 0)})"
-            for at, (owner, side) in enumerate(zip(self.rows.owners.tolist(), self.rows.sides.tolist(), strict=True))
-        ]
 
     def _with(
         self, region: Region, names: list[str], excess: Any, limits: Array, sides: Array, owners: Array

@@ -1,7 +1,9 @@
 """Conditions on a plan that hold in some futures and fail in others."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -9,7 +11,8 @@ from scipy.sparse import csr_array, diags_array, hstack, vstack
 
 from solver_core.futures.random_model import NO_COLUMN, Kind, RandomModel
 from solver_core.model.arrays import Array
-from solver_core.regions.region import NO_OWNER
+from solver_core.model.matrix import Matrix
+from solver_core.regions.region import NO_OWNER, Region
 from solver_core.reliability.factors import Components, Factors
 
 
@@ -35,20 +38,38 @@ class ChanceRows:
         return cls(model, *_combined(model, multipliers, np.zeros(len(model.adjustable))), owners, sides)
 
     @classmethod
-    def of_sum(cls, model: RandomModel, multipliers: Array, adjusted: Array) -> "ChanceRows":
-        """A weighted sum of the problem's rows, with the adjustable variables at these values."""
-        return cls(
-            model, *_combined(model, csr_array(multipliers[None]), adjusted), np.array([NO_OWNER]), np.array([1])
-        )
+    def of_sums(cls, model: RandomModel, multipliers: Any, adjusted: Array) -> "ChanceRows":
+        """Weighted sums of the problem's rows, with the adjustable variables at these values."""
+        count = multipliers.shape[0]
+        return cls(model, *_combined(model, multipliers, adjusted), np.full(count, NO_OWNER), np.ones(count, dtype=int))
+
+    @classmethod
+    def stacked(cls, parts: Sequence["ChanceRows"]) -> "ChanceRows":
+        means, factors = vstack([each.means for each in parts], "csr"), vstack([each.factors for each in parts], "csr")
+        owners, sides = np.concatenate([each.owners for each in parts]), np.concatenate([each.sides for each in parts])
+        return cls(parts[0].model, means, factors, owners, sides)
 
     def __len__(self) -> int:
         return len(self.owners)
 
     def __add__(self, other: "ChanceRows") -> "ChanceRows":
-        means, factors = vstack([self.means, other.means], "csr"), vstack([self.factors, other.factors], "csr")
-        return ChanceRows(
-            self.model, means, factors, np.append(self.owners, other.owners), np.append(self.sides, other.sides)
-        )
+        return self.stacked([self, other])
+
+    def where(self, chosen: Array) -> "ChanceRows":
+        rows = np.flatnonzero(chosen)
+        return ChanceRows(self.model, self.means[rows], self.factors[rows], self.owners[rows], self.sides[rows])
+
+    @property
+    def is_first(self) -> Array:
+        """Says for each row whether no earlier one is the same."""
+        both = hstack([self.means, self.factors], "csr")
+        both.sort_indices()
+        first: dict[tuple[bytes, bytes], int] = {}
+        for row, (start, stop) in enumerate(pairwise(both.indptr.tolist())):
+            first.setdefault(
+                (both.indices[start:stop].tobytes(), both.data[start:stop].astype(np.float32).tobytes()), row
+            )
+        return np.isin(np.arange(len(self)), list(first.values()))
 
     @cached_property
     def columns(self) -> Array:
@@ -67,14 +88,44 @@ class ChanceRows:
 
     def failures(self, plan: Array, deviations: Array) -> Array:
         """By row and future, for the deviations (futures, fuzzy numbers)."""
-        return self._loaded(plan) @ deviations.T > self.margins(plan)[:, None]
+        return self.loaded(plan) @ deviations.T > self.margins(plan)[:, None]
+
+    def in_futures(self, inputs: Any) -> Any:
+        """Each row's terms over (x, 1) in a future of its own, for affine rows and sparse (rows, inputs) deviations."""
+        entries = self.factors.tocoo()
+        loads = self.model.inputs.loads[entries.col][:, : inputs.shape[1]]
+        changes = entries.data * loads.multiply(inputs[entries.row]).sum(axis=1)
+        return self.means + csr_array((changes, (entries.row, self.columns[entries.col])), shape=self.means.shape)
+
+    def misses(self, terms: Any, plan: Array) -> Array:
+        """Says for each line of sparse terms over (x, 1) whether it is above 0 by more than rounding."""
+        point = np.append(plan, 1.0)
+        return terms @ point > self.model.allowance(abs(terms), point)
+
+    @property
+    def names(self) -> list[str]:
+        names = self.model.problem.constraints
+        return [
+            f"failure mode {at}" if owner == NO_OWNER else f"{names[owner]} (chance{', lower side' * (side < 0)})"
+            for at, (owner, side) in enumerate(zip(self.owners.tolist(), self.sides.tolist(), strict=True))
+        ]
+
+    def imposed(self, region: Region, terms: Any) -> Region:
+        """Gives the region with these rows, each at most 0 with these terms over (x, 1)."""
+        if not len(self):
+            return region
+        entries, limits = terms[:, :-1].tocoo(), -terms[:, [-1]].toarray().ravel()
+        values = entries.data * self.sides[entries.row]
+        block = Matrix.from_entries((len(self), len(region.columns)), (entries.row, entries.col, values))
+        return region.with_rows(self.names, block, self.sides.astype(np.int8), limits * self.sides, self.owners)
 
     def share_holding(self, plan: Array, futures: int, stream: int) -> float:
-        sums_at, margins = self.model.sums_of(self._loaded(plan)), self.margins(plan)[:, None]
+        sums_at, margins = self.model.sums_of(self.loaded(plan)), self.margins(plan)[:, None]
         blocks = self.model.shares(futures, stream, len(self))
         return sum(int((sums_at(shares) <= margins).all(axis=0).sum()) for shares in blocks) / futures
 
-    def _loaded(self, plan: Array) -> Any:
+    def loaded(self, plan: Array) -> Any:
+        """A sparse matrix of (rows, cells), which turns the cells' deviations into the rows' under this plan."""
         loaded = self.factors.copy()
         loaded.data *= np.append(plan, 1.0)[self.columns[loaded.indices]]
         return loaded
@@ -89,12 +140,8 @@ def _combined(model: RandomModel, multipliers: Any, adjusted: Array) -> tuple[An
     constants = terms @ np.where(model.adjustable, adjusted, 0) - limits
     means = hstack([terms @ diags_array(1.0 - model.adjustable), csr_array(constants[:, None])], "csr")
 
-    def by_row(kind: Kind, values: Array) -> Any:
-        numbers = np.flatnonzero(model.kinds == kind)
-        return csr_array((values[numbers], (model.owners[numbers], numbers)), shape=(len(model.rhs), len(model.points)))
-
     known = model.multipliers(np.where(model.adjustable, adjusted, 1))
-    factors = multipliers @ by_row(Kind.TERM, known) - abs(multipliers) @ by_row(Kind.TOLERANCE, known)
+    factors = multipliers @ model.by_row(Kind.TERM, known) - abs(multipliers) @ model.by_row(Kind.TOLERANCE, known)
     factors.eliminate_zeros()
     means.eliminate_zeros()
     return means, factors

@@ -16,8 +16,9 @@ from solver_core.reliability.chance_region import ChanceRegions
 from solver_core.reliability.chance_rows import ChanceRows
 from solver_core.reliability.failure_modes import learn
 
-_MOST_LESSONS, _MOST_DESIGNS = 12, 60
+_MOST_LESSONS, _LESSONS_BEFORE_A_RESERVE, _MOST_DESIGNS = 12, 3, 60
 _FUTURES_IN_LESSON = 1000
+_STEPS_TO_CERTAINTY = (0.02, 0.05, 0.12, 0.25, 0.5)
 # A design's rows are asked for less than the target, so that an error in them loses no design that reaches it.
 _LENIENCE = 1.25
 # A plan whose chance rows miss the target by more than this is not worth trying in the LP.
@@ -62,7 +63,7 @@ class Search:
         if self._is_design() and (design := self._best_design(reliability, solver)):
             return design
         aim, best = reliability, None
-        for _ in range(_MOST_LESSONS):
+        for lesson in range(_MOST_LESSONS):
             if (found := self._best_by_rows(aim, solver)) is None:
                 break
             rows, tried = self._rows, self._try(found, solver)
@@ -74,8 +75,26 @@ class Search:
             if self._rows is rows:  # what the rows miss, no new one could teach
                 if found.share < aim or len(rows) == 0:
                     break
-                aim = float(np.clip(found.share + reliability - tried.share, aim / 2, (1 + aim) / 2))
+            elif lesson < _LESSONS_BEFORE_A_RESERVE or found.share - tried.share > 1 - reliability:
+                continue
+            # Modes that are still unknown take some of the risk, so the known ones must leave it to them.
+            aim = float(np.clip(found.share + reliability - tried.share, aim / 2, (1 + aim) / 2))
         return chosen(self._tried, reliability - SLACK, solver, best)
+
+    def between(self, short: Candidate, certain: Candidate, reliability: float, solver: Solver) -> Candidate:
+        """Gives a reliable plan on the way from one that falls short to a certain one, which is often far dearer."""
+        if not self._has_recourse:
+            return certain
+        columns, base = self._fixed_columns(), self._base
+        start, way = short.plan[columns], (certain.plan - short.plan)[columns]
+        for step in _STEPS_TO_CERTAINTY:
+            lower, upper = base.lower.copy(), base.upper.copy()
+            whole = start.round() + np.sign(way.round()) * np.ceil(step * np.abs(way.round()))
+            lower[columns] = upper[columns] = np.where(base.integer[columns], whole, start + step * way)
+            found = self._plain(replace(base, lower=lower, upper=upper), solver)
+            if found and (tried := self._try(found, solver)).share >= reliability:
+                return tried
+        return certain
 
     def any_plan(self, solver: Solver) -> Candidate | None:
         """Gives the plan for the ranked numbers, for a model in which no plan has a real chance."""
@@ -105,7 +124,7 @@ class Search:
                 start := self._tried[-1] if self._tried else self._plain(self._ruled, solver)
             ):
                 regions.look_from(start.plan)
-            self._calibration = Calibration(regions)
+            self._calibration = Calibration(regions, self._calibration.overlap if self._calibration else 1)
         return self._calibration
 
     def _try(self, found: Candidate, solver: Solver) -> Candidate:
