@@ -48,7 +48,7 @@ def load(
     rules = {"uncertainty": uncertainty} if uncertainty else {}
     if isinstance(source, Problem):
         problem = formats.apply_scenario(source, changes) if changes else source
-        return _widened(problem, rules) if rules else problem
+        return formats.with_rules(problem, uncertainty) if rules else problem
     if isinstance(source, IOBase):
         source = source.read()
     elif is_path(source):
@@ -73,6 +73,8 @@ def solve(
     loaded = load(
         problem, sheet=sheet, data=data, scenario=scenario, observations=observations, uncertainty=uncertainty
     )
+    if is_path(fixed := options.get("fixed")):
+        options["fixed"] = formats.read_plan(Path(fixed).read_bytes(), loaded.variables).decided
     asked = replace(loaded, method=method or loaded.method, options={**loaded.options, **options})
     if options.get("decide") is True:
         asked = solver_core.as_decision(asked, insisted=[*options, *(["method"] if method else [])])
@@ -95,13 +97,3 @@ def _estimates(data: Estimates, as_field: Callable[..., Any] | None = None) -> A
     if is_path(data):
         return as_field(Path(data).read_bytes(), Path(data).name)
     return as_field(data)
-
-
-def _widened(problem: Problem, rules: Mapping[str, Rules]) -> Problem:
-    document = formats.to_document(problem.as_written())
-    widened = replace(read_problem(document, rules), warnings=problem.warnings)
-    if not (redo := problem.respread):
-        return widened
-    return replace(
-        widened, respread=lambda now: _widened(redo(replace(problem, method=now.method, options=now.options)), rules)
-    )

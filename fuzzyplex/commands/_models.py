@@ -1,15 +1,18 @@
 """For every command that takes a model: the flags that override its own settings, and the saving of output."""
 
 import gzip
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import wraps
+from io import BytesIO
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import click
 import orjson
 
-from solver_core import formats, option_value, reports
+from solver_core import InputError, formats, option_value, reports
 
 NO_OPTIMUM = 1  # the exit status
 
@@ -29,6 +32,12 @@ _FLAGS = [
         metavar="FILE",
         type=click.File("rb"),
         help="A table of past cases, with a column for each parameter or right-hand side. Its lines are the futures.",
+    ),
+    click.option(
+        "--fixed",
+        metavar="FILE",
+        type=click.File("rb"),
+        help="The values of variables that are already decided, as a table of names and values, or a result.",
     ),
     click.option(
         "--uncertain",
@@ -70,7 +79,11 @@ def model_flags(command: Callable[..., None]) -> Callable[..., None]:
             "uncertainty": [formats.parse_shorthand(rule) for rule in given.pop("uncertain")],
             "options": dict(map(_assignment, given.pop("option"))) | options,
         }
-        command(overrides={name: value for name, value in fields.items() if value}, **given)
+        overrides = {name: value for name, value in fields.items() if value}
+        if fixed := given.pop("fixed"):
+            values = _fixed_in(fixed, _variables_of(given, overrides))
+            overrides["options"] = overrides.get("options", {}) | {"fixed": values}
+        command(overrides=overrides, **given)
 
     decorated: Callable[..., None] = with_overrides
     for flag in reversed(_FLAGS):
@@ -122,7 +135,7 @@ def ending_of(path: str) -> str:
 def refuse_to_replace_input(path: str | None) -> None:
     """A planner's workbook holds formulas and notes that nothing written here would bring back."""
     given = click.get_current_context().params
-    streams = (given.get("file"), given.get("plan"), given.get("observations"), *given.get("data", ()))
+    streams = (given.get("file"), *map(given.get, ("plan", "observations", "fixed")), *given.get("data", ()))
     inputs = [*given.get("paths", ()), *(Path(str(getattr(each, "name", "-"))) for each in streams)]
     if path and Path(path).exists() and any(each.exists() and each.samefile(path) for each in inputs):
         raise click.UsageError(f"{path!r} is one of the inputs, and would be lost. Choose another name.")
@@ -140,6 +153,25 @@ def save(path: str, data: bytes) -> None:
 def _estimates_in(file: BinaryIO) -> Any:
     name = Path(str(getattr(file, "name", "-"))).name
     return formats.as_data(file.read(), name if name.isprintable() else None)
+
+
+def _fixed_in(file: BinaryIO, variables: Iterable[str]) -> dict[str, float]:
+    try:
+        return formats.read_plan(file.read(), variables).decided
+    except InputError as error:
+        raise InputError(*(replace(each, detail=f"In --fixed: {each.detail}") for each in error.faults)) from None
+
+
+def _variables_of(given: dict[str, Any], overrides: Mapping[str, Any]) -> Iterator[str]:
+    """The model is read only if they are asked for, which a table of products by months does."""
+    if "file" in given:
+        given["file"] = BytesIO(content := given["file"].read())
+    elif files := [path for path in given.get("paths", ()) if path.is_file()]:
+        content = files[0].read_bytes()
+    else:
+        return
+    with suppress(InputError):  # The command reports it, when it reads the model itself.
+        yield from formats.read_problem(content, {**overrides, "scenario": overrides.get("scenario")}).variables
 
 
 def _assignment(text: str) -> tuple[str, Any]:

@@ -29,6 +29,7 @@ from .reader import as_document as as_document
 from .reader import detect_format as detect_format
 from .reader import read_problem as read_problem
 from .reader import scenarios_in as scenarios_in
+from .reader import with_rules as with_rules
 from .scenario import ScenarioChecker as ScenarioChecker
 from .scenario import ScenarioSchema as ScenarioSchema
 from .scenario import apply_scenario as apply_scenario

@@ -17,7 +17,8 @@ from solver_core.formats.json.json_text import safe_pointer
 from solver_core.formats.json.problem_schema import DataFileSchema, as_file, content_of, is_file
 from solver_core.formats.json.uncertainty import apply_rules
 from solver_core.formats.places import Places, looks_of
-from solver_core.formats.replacing import Replacements, keeps_spreads, respreading
+from solver_core.formats.replacing import Replacements
+from solver_core.formats.spreads import keeps_spreads, with_respreading
 from solver_core.formats.tables.estimates import Estimate, InList, Key, estimate_of, estimates_in
 from solver_core.formats.tables.headings import ESTIMATE_HEADINGS, plain_heading
 from solver_core.formats.tables.observations import Cases
@@ -118,13 +119,10 @@ class Estimates:
         own = Replacements(Places(problem), self.limits, [self])
         own.add_estimates(self.of(scenario) if scenario else ())
         problem = own.applied(keep_spreads)
-        redo = partial(self._replaced, model, scenario, cases, rules)
-        return replace(
-            problem,
-            name=scenario or model.name,
-            warnings=(*problem.warnings, *self.warnings),
-            respread=respreading(keep_spreads, redo) if shared.met_spreads or own.met_spreads else None,
-        )
+        problem = replace(problem, name=scenario or model.name, warnings=(*problem.warnings, *self.warnings))
+        if not (shared.met_spreads or own.met_spreads):
+            return problem
+        return with_respreading(problem, keep_spreads, partial(self._replaced, model, scenario, cases, rules))
 
     def add_tables(self, tables: list[Table]) -> None:
         self._add([estimate for table in tables for estimate in estimates_in(table, self.exact)])

@@ -18,6 +18,7 @@ from solver_core.formats.json.fields import load
 from solver_core.formats.json.json_text import parse_json
 from solver_core.formats.json.problem_schema import ProblemSchema, SettingsSchema, as_file, content_of
 from solver_core.formats.json.uncertainty import apply_rules
+from solver_core.formats.spreads import keeps_spreads, with_respreading
 from solver_core.model.errors import Fault, InputError
 from solver_core.model.limits import DEFAULT_LIMITS, Limits
 from solver_core.model.problem import Problem
@@ -58,7 +59,7 @@ def read_problem(
         content, warnings = data, ()  # its reader names the encoding beside a cell that it refuses
     problem = _read(content, settings, limits, exact=False)
     if len(problem.constraints) <= limits.exact_rows and len(problem.variables) <= limits.exact_columns:
-        problem = replace(problem, read_exactly=_exact_reader(content, settings, limits, problem))
+        problem = problem.with_exact_reading(_exact_reader(content, settings, limits, problem))
     return replace(problem, warnings=(*warnings, *problem.warnings))
 
 
@@ -79,6 +80,28 @@ def as_document(data: bytes | str, overrides: Mapping[str, Any] | None = None) -
     if "data" in own and "data" in overrides:
         merged["data"] = [document["data"], overrides["data"]]
     return merged
+
+
+def with_rules(problem: Problem, rules: Any) -> Problem:
+    """The problem under these uncertainty rules, in place of its own."""
+    problem = problem.respread(problem) if problem.respread else problem
+    widened = apply_rules(replace(problem, notation="points"), load(_SETTINGS, {"uncertainty": rules})["uncertainty"])
+    if problem.respread:
+        widened = with_respreading(
+            widened, keeps_spreads(problem.options), partial(_respread_with_rules, problem, rules)
+        )
+    return (
+        widened.with_exact_reading(partial(_exactly_with_rules, problem, rules)) if problem.exact_reading else widened
+    )
+
+
+def _respread_with_rules(problem: Problem, rules: Any, keep_spreads: bool) -> Problem:
+    assert problem.respread
+    return with_rules(problem.respread(replace(problem, options={"keep_spreads": keep_spreads})), rules)
+
+
+def _exactly_with_rules(problem: Problem, rules: Any) -> Problem:
+    return with_rules(problem.in_fractions(), rules)
 
 
 def scenarios_in(document: Mapping[str, Any], limits: Limits = DEFAULT_LIMITS) -> list[dict[str, Any]]:

@@ -1,12 +1,11 @@
 """Putting new numbers in the place of a problem's own, for estimates and for scenarios."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import chain
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from marshmallow import fields
 
 from solver_core.formats.common.draft import check_count
 from solver_core.formats.common.draft_parameters import Offers, Place
@@ -23,6 +22,7 @@ from solver_core.formats.common.refusal import MOST_FAULTS, Refusal
 from solver_core.formats.json.uncertainty import widened
 from solver_core.formats.places import Places
 from solver_core.formats.replacing_parameters import ParameterChanges, without
+from solver_core.formats.spreads import DOUBTS
 from solver_core.model.arrays import Array, numbers
 from solver_core.model.errors import Fault, InputError, Notice, listed, quoted
 from solver_core.model.formulas import Formula
@@ -37,32 +37,6 @@ if TYPE_CHECKING:
 
 _PARTS = {"costs": Part.COST, "constants": Part.CONSTANT, "rhs": Part.RHS, "matrix": Part.COEFFICIENT}
 _ROUNDING = 1e-14
-_DOUBTS = ("spread_replaced", "sign_changed")
-
-
-def keeps_spreads(options: Mapping[str, Any]) -> bool:
-    given = options.get("keep_spreads")
-    return isinstance(given, str | int | np.bool_) and given in fields.Boolean.truthy
-
-
-def respreading(was_kept: bool, redo: Callable[[bool], Problem]) -> Callable[[Problem], Problem]:
-    """For `Problem.respread`. `redo` replaces the numbers again, with `keep_spreads` as it is told."""
-
-    def respread(problem: Problem) -> Problem:
-        if (keep := keeps_spreads(problem.options)) == was_kept:
-            return problem
-        redone = replace(redo(keep), name=problem.name, method=problem.method, options=problem.options)
-        others = [each for each in problem.warnings if each.code not in _DOUBTS]
-        return replace(
-            redone,
-            warnings=(*others, *(each for each in redone.warnings if each.code in _DOUBTS)),
-            read_exactly=(lambda: respread_exactly(problem.in_fractions())) if problem.read_exactly else None,
-        )
-
-    def respread_exactly(exact: Problem) -> Problem:
-        return exact.respread(exact) if exact.respread else exact
-
-    return respread
 
 
 class Change(NamedTuple):
@@ -87,7 +61,7 @@ class Replacements:
         self.faults: list[Fault] = []
         self.met_spreads = False  # whether `keep_spreads` makes a difference
         self._estimated: set[tuple[int, int]] = set()  # coefficients
-        self._doubts: dict[str, list[str]] = {code: [] for code in _DOUBTS}
+        self._doubts: dict[str, list[str]] = {code: [] for code in DOUBTS}
         self._notices: dict[str, list[str]] = {}  # of the estimates themselves, by code
 
     def add_estimates(self, estimates: Iterable["Estimate"]) -> None:
@@ -150,7 +124,7 @@ class Replacements:
     def applied(self, keep_spreads: bool) -> Problem:
         problem = self._problem
         for change in self.settled(keep_spreads):
-            problem = replace(problem, **_changed_fields(problem, change))
+            problem = _unturned(replace(problem, **_changed_fields(problem, change)), change)
         return replace(problem, parameters=self._parameters, warnings=(*problem.warnings, *self._warnings()))
 
     def _by_cell(self) -> dict[tuple[int, int, int], Value]:
@@ -246,6 +220,20 @@ class Replacements:
                 "A model from PuLP or another tool has all variables on the left, so for `a <= 2 b` the estimate of b "
                 "is -2. Check the signs against the sheet that `fuzzyplex convert --estimates` writes.",
             )
+
+
+def _unturned(problem: Problem, change: Change) -> Problem:
+    """A new number moves as its own sign says."""
+    if change.part == "constants" or not (problem.turned or any(each.turned for each in problem.objectives)):
+        return problem
+    objectives, turned = list(problem.objectives), dict(problem.turned)
+    for holder, column in zip(change.holders.tolist(), change.columns.tolist(), strict=True):
+        number = {None if change.part == "rhs" else problem.variables[column]}
+        if change.part == "costs":
+            objectives[holder] = replace(objectives[holder], turned=objectives[holder].turned - number)
+        elif rest := turned.pop(problem.constraints[holder], frozenset()) - number:
+            turned[problem.constraints[holder]] = rest
+    return replace(problem, objectives=objectives, turned=turned)
 
 
 def _changed_fields(problem: Problem, change: Change) -> dict[str, Any]:

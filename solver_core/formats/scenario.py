@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from solver_core.formats.common.draft_parameters import Place
@@ -14,7 +15,8 @@ from solver_core.formats.json.fields import ByName, Fuzzy, Name, Record, StrictS
 from solver_core.formats.json.json_text import safe_pointer
 from solver_core.formats.json.problem_schema import Data, ObservationsField, Options
 from solver_core.formats.places import Places
-from solver_core.formats.replacing import Replacements, keeps_spreads, respreading
+from solver_core.formats.replacing import Replacements
+from solver_core.formats.spreads import keeps_spreads, with_respreading
 from solver_core.formats.tables.observations import Cases
 from solver_core.model.errors import Fault, InputError, Notice, quoted, suggestion
 from solver_core.model.fuzzy import has_spread
@@ -54,17 +56,17 @@ def apply_scenario(base: Problem, scenario: Any, limits: Limits = DEFAULT_LIMITS
     for column, sides in read.bounds:
         for side, value in sides.items():
             fields[side][column] = value
-
-    def again(base: Problem, keep: bool) -> Problem:
-        return apply_scenario(
-            base, {**scenario, "options": {**changes.get("options", {}), "keep_spreads": keep}}, limits
-        )
-
-    if base.read_exactly:
-        fields["read_exactly"] = lambda: again(base.in_fractions(), keep)
+    problem = replace(problem, warnings=(*problem.warnings, *read.warnings), exact_reading=None, **fields)
     if base.respread or read.replacements.met_spreads:
-        fields["respread"] = respreading(keep, lambda keep: again(base, keep))
-    return replace(problem, warnings=(*problem.warnings, *read.warnings), **fields)
+        problem = with_respreading(problem, keep, partial(_applied_again, base, scenario, limits, False))
+    if base.exact_reading:
+        problem = problem.with_exact_reading(partial(_applied_again, base, scenario, limits, True, keep))
+    return problem
+
+
+def _applied_again(base: Problem, scenario: Any, limits: Limits, exact: bool, keep_spreads: bool) -> Problem:
+    options = {**scenario.get("options", {}), "keep_spreads": keep_spreads}
+    return apply_scenario(base.in_fractions() if exact else base, {**scenario, "options": options}, limits)
 
 
 class CheckedScenario(NamedTuple):

@@ -8,7 +8,7 @@ moves as it was written, and one that cannot be positive counts as a minus befor
 import numpy as np
 
 from solver_core.model.arrays import Array
-from solver_core.model.cells import written_signs
+from solver_core.model.cells import turned_numbers, written_signs
 from solver_core.model.problem import Problem
 
 
@@ -23,7 +23,8 @@ def reversed_numbers(problem: Problem) -> list[Array]:
             if 2 * (constant[3] - constant[0]) > problem.rhs[row, 3] - problem.rhs[row, 0]:
                 limits[row] = constant[3] > 0
     costs = [_is_reversed(each.points, own) for each, own in zip(problem.objectives, signs.costs, strict=True)]
-    return [_is_reversed(problem.coefficients, signs.coefficients), limits, *costs]
+    inferred = [_is_reversed(problem.coefficients, signs.coefficients), limits, *costs]
+    return [each ^ turned for each, turned in zip(inferred, turned_numbers(problem), strict=True)]
 
 
 def _is_reversed(points: Array, signs: Array) -> Array:

@@ -1,5 +1,6 @@
 """Finding and setting a problem's numbers by their cells."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -82,6 +83,20 @@ def written_signs(problem: Problem) -> WrittenSigns:
         if sides.left_constant is not None and has_spread(sides.left_constant):
             rhs[row] = -1
     return WrittenSigns(coefficients, rhs, [np.ones(len(each.columns), np.int8) for each in problem.objectives])
+
+
+def turned_numbers(problem: Problem) -> list[Array]:
+    """`Problem.turned` as booleans: for the coefficients, the right-hand sides and each objective's costs."""
+
+    def among(columns: Array, names: Iterable[str | None]) -> Array:
+        return np.isin(columns, [problem.column_of[name] for name in names if name is not None])
+
+    coefficients, rhs = np.zeros(len(problem.entry_rows), bool), np.zeros(len(problem.constraints), bool)
+    for name, turned in problem.turned.items():
+        row = problem.row_of[name]
+        start, stop = np.searchsorted(problem.entry_rows, [row, row + 1])
+        coefficients[start:stop], rhs[row] = among(problem.entry_columns[start:stop], turned), None in turned
+    return [coefficients, rhs, *(among(each.columns, each.turned) for each in problem.objectives)]
 
 
 def _found_in(keys: Array, wanted: Array) -> Array:

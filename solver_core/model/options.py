@@ -135,6 +135,13 @@ _FURTHER_OPTIONS: dict[str, fields.Field] = {
     "seed": option(
         fields.Integer, None, "Which futures are drawn; 0 by default.", strict=True, validate=Range(0, 2**53)
     ),
+    "fixed": option(
+        fields.Dict,
+        None,
+        'The values of variables that are already decided: {"make_jan": 730}.',
+        fields.String(),
+        fields.Float(validate=Range(-1e19, 1e19)),
+    ),
     "adjustable": option(
         OneOrMore,
         None,
@@ -184,6 +191,7 @@ class Options:
     row_ranking: str | list[Any] | None
     futures: int | None
     seed: int | None
+    fixed: Mapping[str, float] | None
     adjustable: list[str] | None
     together: list[dict[str, Any]] | None
     own: Mapping[str, Any] = field(default_factory=dict)  # the method's
@@ -265,6 +273,14 @@ def load_options(given: Mapping[str, Any], method: HasOptions, known: Iterable[s
 def _faults(messages: Any, *path: str) -> list[Fault]:
     # Below an option's entry there is only marshmallow's own "key" or "value".
     return [Fault(message, pointer_to(*keys[:3])) for message, keys in messages_by_path(messages, *path)]
+
+
+def checked_option(problem: Problem, name: str) -> Any:
+    """One of the common options, for those who need it before a method is chosen."""
+    try:
+        return COMMON_OPTIONS[name].deserialize(problem.options[name])
+    except ValidationError as error:
+        raise InputError(*_faults(error.messages, "options", name)) from None
 
 
 def ranking_of(problem: Problem) -> tuple[Fraction, ...]:

@@ -3,8 +3,8 @@
 A fuzzy number is four ascending points along an array's last axis. Arrays are shared and never changed.
 """
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
@@ -51,6 +51,7 @@ class Objective:
     best: Number | None = None
     worst: Number | None = None
     necessity: Number | None = None
+    turned: frozenset[str] = frozenset()  # see Problem.turned
 
     @property
     def costs(self) -> Array:
@@ -93,14 +94,17 @@ class Problem:
     notation: str = "points"
     # For "costs" by variable, "rhs" and "matrix" by row: relative widths down and up, then absolute ones.
     uncertainty: Mapping[str, Array] = field(default_factory=dict)
-    # Reads the same input again into fractions, since a float has forgotten that it was "1/3".
-    read_exactly: Callable[[], "Problem"] | None = None
+    exact_reading: "ExactReading | None" = None
     # Where a crisp number replaced a fuzzy one: gives the problem as its present option `keep_spreads` would have it.
+    # It is a record with a call, never a closure, so that a problem pickles.
     respread: Callable[["Problem"], "Problem"] | None = None
     # Each by the name of its row, for the rows that have one.
     fuzzy_tolerances: Mapping[str, Array] = field(default_factory=dict)
     row_levels: Mapping[str, RowLevel] = field(default_factory=dict)
     sides: Mapping[str, Sides] = field(default_factory=dict)
+    # The fuzzy numbers that fall where their sign and side say that they rise with their group, or the reverse, as in
+    # `10 - (1, 2, 3)`. Each is a variable's name, or None for the right-hand side.
+    turned: Mapping[str, frozenset[str | None]] = field(default_factory=dict)
     # The arrays above hold each formula's four points, so whatever draws no futures can ignore this.
     parameters: Parameters | None = None
     workbook: SheetModel | None = None  # what was understood, if it is a model that Solver saved
@@ -131,23 +135,65 @@ class Problem:
 
     def as_written(self) -> "Problem":
         """For writing out again: in fractions where the input can be read so, which keeps 1/3 as 1/3."""
-        return self.in_fractions() if self.read_exactly else self
+        return self.in_fractions() if self.exact_reading else self
+
+    def with_exact_reading(self, read: Callable[[], "Problem"]) -> "Problem":
+        """`read` gives this very problem in fractions. It must pickle, as a partial of a function does."""
+        return replace(self, exact_reading=ExactReading(replace(self, exact_reading=None), read))
 
     def in_fractions(self) -> "Problem":
+        """What is still as it was read comes from the input. A field that has been changed since is converted."""
         if self.exact:
             return self
-        if self.read_exactly:
-            return replace(self.read_exactly(), method=self.method, options=self.options)
-        names = ("lower", "upper", "rhs", "ranges", "tolerances", "coefficients")
-        arrays: dict[str, Any] = {name: numbers(getattr(self, name), exact=True) for name in names}
-        return replace(self, objectives=[_in_fractions(objective) for objective in self.objectives], **arrays)
+        if not (reading := self.exact_reading):
+            return replace(self, **_converted(self, _NUMBER_FIELDS, {}))
+        exact, names = reading.read(), [each.name for each in fields(self) if each.name not in _OWN_FIELDS]
+        kept = {name: getattr(exact, name) for name in names if getattr(self, name) is getattr(reading.as_read, name)}
+        changed = [name for name in _NUMBER_FIELDS if name not in kept]
+        written = dict(_paired_numbers(reading.as_read, exact)) if changed else {}
+        return replace(self, **kept, **_converted(self, changed, written), exact_reading=None)
 
 
-def _in_fractions(objective: Objective) -> Objective:
-    settings = {name: getattr(objective, name) for name in ("weight", "slip", "best", "worst", "necessity")}
-    return replace(
-        objective,
-        points=numbers(objective.points, exact=True),
-        constant=numbers(objective.constant, exact=True),
-        **{name: to_fraction(value) for name, value in settings.items() if value is not None},
-    )
+@dataclass(frozen=True, eq=False)
+class ExactReading:
+    """The way to read a problem's input again into fractions, since a float has forgotten that it was "1/3"."""
+
+    as_read: Problem
+    read: Callable[[], Problem]
+
+
+_ARRAY_FIELDS = ("lower", "upper", "rhs", "ranges", "tolerances", "coefficients")
+_NUMBER_FIELDS = (*_ARRAY_FIELDS, "objectives", "uncertainty", "parameters")
+_OWN_FIELDS = ("name", "method", "options", "warnings", "exact_reading")
+_SETTINGS = ("weight", "slip", "best", "worst", "necessity")
+
+
+def _paired_numbers(floats: Problem, exact: Problem) -> Iterator[tuple[float, Number]]:
+    pairs = [(getattr(floats, name), getattr(exact, name)) for name in _ARRAY_FIELDS]
+    for own, other in zip(floats.objectives, exact.objectives, strict=True):
+        pairs += [(own.costs, other.costs), (own.constant, other.constant)]
+    for near, written in pairs:
+        if near.shape == written.shape:
+            yield from zip(near.flat, written.flat, strict=True)
+
+
+def _converted(problem: Problem, names: Sequence[str], written: Mapping[float, Number]) -> dict[str, Any]:
+    """These fields in fractions. `written` gives those that the input's floats stand for."""
+
+    def exact(values: Any) -> Any:
+        return np.frompyfunc(lambda value: to_fraction(written.get(value, value)), 1, 1)(values)
+
+    def objective(each: Objective) -> Objective:
+        given = {name: getattr(each, name) for name in ("points", "constant", *_SETTINGS)}
+        return replace(each, **{name: exact(value) for name, value in given.items() if value is not None})
+
+    def parameters(own: Parameters) -> Parameters:
+        formulas = replace(own.formulas, constants=exact(own.formulas.constants))
+        return replace(own, points=exact(own.points), formulas=formulas)
+
+    ways: dict[str, Callable[[Any], Any]] = {
+        "objectives": lambda objectives: list(map(objective, objectives)),
+        "uncertainty": lambda tables: {part: exact(widths) for part, widths in tables.items()},
+        "parameters": lambda own: own and parameters(own),
+    }
+    return {name: ways.get(name, exact)(getattr(problem, name)) for name in names}

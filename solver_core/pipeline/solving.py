@@ -12,6 +12,7 @@ from solver_core.deciding.findings import Findings
 from solver_core.deciding.question import as_asked
 from solver_core.deciding.risk_warnings import plan_at_risk
 from solver_core.history.recording import Recording, Watcher
+from solver_core.model.fixing import with_fixed_variables
 from solver_core.model.limits import DEFAULT_LIMITS, Limits
 from solver_core.model.matrix import Matrix
 from solver_core.model.problem import Problem
@@ -29,7 +30,7 @@ from solver_core.solving.preparation import Setup
 
 def prepare(problem: Problem, limits: Limits = DEFAULT_LIMITS) -> Setup:
     """Checks all that can be checked without solving, and says how the problem would be solved."""
-    setup = preparation.prepare(as_asked(problem), limits)
+    setup = preparation.prepare(with_fixed_variables(as_asked(problem)), limits)
     if setup.options.measure:
         # A plain solve is spared the loading of the planners.
         from solver_core.deciding.planners.registry import planner_for
@@ -64,7 +65,7 @@ def solve_in_arrays(
     """Its plan and rows are not yet spelled out. The first solve that is given `matrices` leaves its own there."""
     began = time.monotonic()
     problem = problem.respread(problem) if problem.respread else problem
-    problem = as_asked(problem)
+    problem = with_fixed_variables(as_asked(problem))
     setup = prepare(problem, limits)
     if setup.options.exact:
         problem = problem.in_fractions()

@@ -19,6 +19,7 @@ from solver_core.formats.common.numerals import (
     checked_bound,
     checked_coefficient,
     checked_finite,
+    falls,
     negative,
     points_of,
     size_of,
@@ -43,6 +44,7 @@ class DraftObjective:
     costs: dict[int, Value] = field(default_factory=dict)  # by column
     constant: Value = 0
     settings: dict[str, Number] = field(default_factory=dict)  # priority, weight, slip, best, worst, necessity
+    turned: frozenset[str] = frozenset()  # see Problem.turned
 
 
 class Draft:
@@ -70,6 +72,7 @@ class Draft:
         self.merged: dict[
             str, None
         ] = {}  # variables on both sides of a row, whose two terms are not one for fuzzy plans
+        self.turned: dict[int, frozenset[str | None]] = {}  # see Problem.turned
         self.entry_rows: list[int] = []
         self.entry_columns: list[int] = []
         self.coefficients: list[Value] = []
@@ -153,13 +156,20 @@ class Draft:
 
     def set_rhs(self, row: int, value: Value, left_constant: Value = 0) -> None:
         if left_constant:
-            value = added(value, negative(left_constant))
+            written, value = value, added(value, negative(left_constant))
+            if type(written) is tuple and type(left_constant) is not tuple and falls(written) != falls(value):
+                self.turn(row, [None])
             if type(left_constant) is tuple:
                 self.left_constants[row] = left_constant
         is_free_side = type(value) not in (tuple, Formula) and self.senses[row] and value * self.senses[row] > 0
         if size_of(value) >= INFINITE and not is_free_side:
             raise Refusal(f"No plan meets this right-hand side: from {INFINITE:g} up, a size is infinite.", "rhs")
         self.rhs[row] = value
+
+    def turn(self, row: int, numbers: Collection[str | None]) -> None:
+        """Turning a number twice leaves it as it was."""
+        if numbers and (turned := self.turned.pop(row, frozenset()).symmetric_difference(numbers)):
+            self.turned[row] = turned
 
     def note_sides(self, row: int, right: Collection[str], left_constant: Value) -> None:
         """For a row that was given whole. A constant is forgotten if the right-hand side is too narrow to hold it."""
@@ -238,7 +248,8 @@ class Draft:
     def _objective(self, name: str, objective: DraftObjective) -> Objective:
         columns = np.fromiter(objective.costs, int, len(objective.costs))
         points, constant = self._points(list(objective.costs.values())), self._points([objective.constant])[0]
-        return Objective(name, objective.sense, len(self.columns), columns, points, constant, **objective.settings)
+        settings = {**objective.settings, "turned": objective.turned}
+        return Objective(name, objective.sense, len(self.columns), columns, points, constant, **settings)
 
     def _fields_by_name(self, names: list[str]) -> dict[str, Any]:
         def by_name(given: Mapping[int, Any]) -> dict[str, Any]:
@@ -257,6 +268,7 @@ class Draft:
             "fuzzy_tolerances": by_name(as_points(self.tolerances)),
             "row_levels": by_name(self.levels),
             "sides": by_name(sides),
+            "turned": by_name(self.turned),
         }
 
     def _row_fields(self, names: list[str]) -> dict[str, Any]:

@@ -31,7 +31,10 @@ class _Text(NamedTuple):
 
 
 class FormulaWriter:
-    """`definitions` holds the text of each named formula: the model's own, and those made here for long parts."""
+    """`definitions` holds the text of each named formula: the model's own, and those made here for long parts.
+
+    A parameter that takes no estimate is written as its number, since no format could keep it from taking one.
+    """
 
     def __init__(self, parameters: Parameters) -> None:
         formulas, self.definitions = parameters.formulas, dict[str, str]()
@@ -42,11 +45,15 @@ class FormulaWriter:
         uses.update(each for node in needed if operations[node] > PARAMETER for each in (left[node], right[node]))
         named = {node: name for name, node in reversed(list(parameters.definitions.items()))}
         taken = {*parameters.number_of, *parameters.definitions}
+        self.used: list[str] = []  # the parameters that the formulas name
         self._texts: dict[int, _Text] = {}
         for node in needed:
             if operations[node] == CONSTANT:
                 self._texts[node] = _number(constants[left[node]])
+            elif operations[node] == PARAMETER and left[node] in parameters.refusals:
+                self._texts[node] = _number(parameters.points[left[node], 1])
             elif operations[node] == PARAMETER:
+                self.used.append(parameters.names[left[node]])
                 self._texts[node] = _Text(parameter_text(parameters.names[left[node]]))
             else:
                 self._texts[node] = text = _operation(

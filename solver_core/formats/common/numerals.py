@@ -126,6 +126,11 @@ def added(left: Value, right: Value) -> Value:
     return 0.0 if isinstance(total, float) and abs(total) < _ROUNDING * abs(left) else total
 
 
+def falls(value: Value) -> bool:
+    """Whether a fuzzy number falls as its group rises. One that cannot be positive is minus a positive one."""
+    return bool(value[3] <= 0)
+
+
 def size_of(value: Value) -> Number:
     """A formula counts as 1 here. Its size is checked once all parameters are known."""
     return max(-value[0], value[3]) if type(value) is tuple else 1 if type(value) in FORMULAS else abs(value)

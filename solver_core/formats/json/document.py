@@ -61,6 +61,7 @@ class ObjectiveSchema(StrictSchema):
     weight = Setting("Its share among the objectives that are added.")
     slip = Setting("The share of its optimum that later priorities may spend.")
     necessity = Setting("The level, from 0 to 1, at which its value is to be assured.")
+    turned = Names("The variables whose fuzzy cost was written after a minus, and falls as its group rises.")
     goal = Record(GoalSchema)
 
 
@@ -77,6 +78,7 @@ class ConstraintSchema(StrictSchema):
     rhs_terms = Terms(checked_coefficient, "The coefficients of variables on the right of the sign, added to rhs.")
     constant = Fuzzy("A number on the left of the sign, added to the terms.")
     sides = Record(SidesSchema, metadata={"description": "How the row was written. It changes no number."})
+    turned = Names("Variables, and null for `rhs`, whose fuzzy number moves the other way round with its group.")
     tolerance = FuzzySetting("How far a soft row may be missed.")
     necessity = Setting("The row's own level, from 0 to 1. A row has at most one of the four kinds of level.")
     possibility = Setting("The row's own level of possibility, from 0 to 1.")
@@ -156,6 +158,7 @@ def _add_objective(draft: Draft, at: int, objective: Mapping[str, Any]) -> None:
             dict(zip(draft.columns_for(terms), terms.values(), strict=True)),
             objective.get("constant", 0),
             settings | objective.get("goal", {}),
+            frozenset(terms.keys() & objective.get("turned", ())),
         )
     )
 
@@ -173,6 +176,8 @@ def _add_constraint(draft: Draft, at: int, constraint: Mapping[str, Any]) -> Non
             raise Refusal("Give either 'sides', or 'rhs_terms' and 'constant'.", "sides")
         sides = constraint["sides"]
         draft.note_sides(row, constraint["terms"].keys() & sides.get("right", ()), sides.get("constant", 0))
+    if "turned" in constraint:
+        draft.turn(row, {*constraint["terms"], *constraint.get("rhs_terms", ()), None} & {*constraint["turned"]})
     if "range" in constraint:
         draft.set_range(row, constraint["range"])
     if "tolerance" in constraint:

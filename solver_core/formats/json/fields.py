@@ -99,12 +99,12 @@ class Name(Checked):
 
 
 class Names(Checked):
-    described: ClassVar = {"type": "array", "items": Name.described}
+    described: ClassVar = {"type": "array", "items": {"type": ["string", "null"]}}
 
-    def read(self, value: Any) -> list[str]:
+    def read(self, value: Any) -> list[Any]:
         if not isinstance(value, list | tuple):
             raise Refusal("Expected a list of names.")
-        return list(map(checked_name, value))
+        return [name if name is None else checked_name(name) for name in value]
 
 
 class Flag(Checked):

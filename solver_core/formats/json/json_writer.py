@@ -45,7 +45,8 @@ class _Formulas:
         kept = cells.where(moves | ~has_spread(points_at(problem, cells)))
         for part, holder, column, node in zip(*(each.tolist() for each in kept), strict=True):
             self._nodes.setdefault((part, holder), {})[problem.variables[column] if column >= 0 else None] = node
-        self.fields["parameters"] = dict(zip(parameters.names, _numbers(parameters.points), strict=True))
+        declared = enumerate(zip(parameters.names, _numbers(parameters.points), strict=True))
+        self.fields["parameters"] = dict(each for at, each in declared if at not in parameters.refusals)
         self.fields["parameters"] |= {name: f"={text}" for name, text in self._writer.definitions.items()}
 
     def of(self, part: Part, holder: int, negated: bool = False) -> dict[Any, str]:
@@ -88,6 +89,8 @@ def _rows(problem: Problem, formulas: _Formulas, is_sided: bool) -> list[dict[st
             own["tolerance"] = _numbers(problem.tolerance_points[row, None])[0]
         if level := problem.row_levels.get(name):
             own[level.rule] = json_number(level.level)
+        if turned := problem.turned.get(name):
+            own["turned"] = [each for each in (*terms, None) if each in turned]
         if not (sides := problem.sides.get(name)):
             continue
         moved = {names[at]: at for at in range(span.start, span.stop) if names[at] in sides.right}
@@ -186,6 +189,7 @@ def _objective(problem: Problem, at: int, formulas: _Formulas) -> dict[str, Any]
         **({"goal": goal} if (goal := given("best", "worst")) else {}),
         "terms": {name: value for name, value in terms.items() if value},
         **({"constant": constant} if constant else {}),
+        **({"turned": [name for name in terms if name in objective.turned]} if objective.turned else {}),
     }
 
 

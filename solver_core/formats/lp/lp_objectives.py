@@ -64,7 +64,7 @@ class ObjectiveReader:
     def _objective(self, name: str | None, sense: Any, settings: dict[str, Any]) -> DraftObjective:
         total = self._scanner.sum()
         costs = {self._draft.column(key): checked_cost(value, key) for key, value in total.terms.items()}
-        return DraftObjective(name, sense, costs, total.constant, settings)
+        return DraftObjective(name, sense, costs, total.constant, settings, frozenset(total.turned_terms))
 
     def _another_follows(self) -> bool:
         scanner = self._scanner

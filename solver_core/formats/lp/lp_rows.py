@@ -85,6 +85,8 @@ class RowReader:
             if sense != second_sense or sense == EQUAL or left.terms or far.terms:
                 raise Refusal("A two-sided row has a number at each end and points one way, as in 2 <= x + y <= 5.")
             rows = self._two_sided(name, right, *[left.constant, far.constant][::sense])
+            for row in rows:
+                self._with_turned(row, right, [left, far][::sense][self._draft.senses[row] == AT_MOST])
         return self._read_settings(rows)
 
     @property
@@ -168,7 +170,7 @@ class RowReader:
         if right.terms and not left.terms:
             left, sense, right = right, -sense, left
         if not right.terms:
-            return self._add(name, left, sense, right.constant)
+            return self._with_turned(self._add(name, left, sense, right.constant), left, right)
         draft = self._draft
         self.on_the_right.update(
             each
@@ -179,6 +181,15 @@ class RowReader:
         row = self._new_row(name, sense)
         draft.add_sides(row, left.terms, right.terms)
         draft.set_rhs(row, right.constant, left.constant)
+        return self._with_turned(row, left, right)
+
+    def _with_turned(self, row: int, *sides: Sum) -> int:
+        """Where both sides have a fuzzy constant, their difference has no one direction."""
+        for side in sides:
+            self._draft.turn(row, side.turned_terms)
+        fuzzy = [side for side in sides if type(side.constant) is tuple]
+        if len(fuzzy) == 1 and fuzzy[0].is_constant_turned:
+            self._draft.turn(row, [None])
         return row
 
     def _two_sided(self, name: str | None, middle: Sum, low: Value, high: Value) -> list[int]:

@@ -9,7 +9,7 @@ from itertools import islice
 from math import inf
 from typing import NamedTuple
 
-from solver_core.formats.common.numerals import DECIMAL, INFINITY, Numerals, Value, added, negative
+from solver_core.formats.common.numerals import DECIMAL, INFINITY, Numerals, Value, added, falls, negative
 from solver_core.formats.common.refusal import Refusal
 from solver_core.formats.common.text import QUOTED, error_at
 from solver_core.formats.lp.lp_parameters import Formulas
@@ -36,6 +36,8 @@ _VARIABLE = re.compile(rf"\s*+({NAME})")
 _OPERATOR = re.compile(r"\s*+(<=?+(?!>)|=<|>=?+|=>|==?+)")
 _SIGNED_NUMBER = re.compile(rf"\s*+([+-]{{0,2}}+)\s*+({_NUMBER})")
 _LABEL = re.compile(rf"\s*+({QUOTED}|[^\s:;<>=+\-\"][^\s:;<>=]*+)[ \t]*+::?+")
+# SCIP writes names such as a;b. It counts only where it begins a line, since a semicolon also ends a row.
+_LABEL_WITH_SEMICOLON = re.compile(r"[ \t]*+([^\W\d][^\s:<>=]*+)[ \t]*+:")
 _LABEL_WITH_SPACES = re.compile(r"\s*+([^\s:;<>=+\-\"][^\n:;<>=+]{0,200}+):")
 _LINDO_LABEL = re.compile(r"\s*+(\w[\w.]*+)\)")
 _EQUATION_NUMBER = re.compile(r"[ \t]*+(?:-[ -]*+\([ ]?\d[\d.]*+[ ]?\)[ \t.,;]*+(?:\n|\Z)|---|--[ \t]++[^\W\d]\w*+ \w)")
@@ -74,6 +76,12 @@ class Sum:
     constant: Value = 0
     is_empty: bool = True
     breaks: list[Break] = field(default_factory=list)
+    turned_terms: set[str] = field(default_factory=set)  # see Problem.turned
+    constant_falls: bool = False  # as its last fuzzy part does
+
+    @property
+    def is_constant_turned(self) -> bool:
+        return type(self.constant) is tuple and self.constant_falls != falls(self.constant)
 
 
 class Scanner:
@@ -133,10 +141,12 @@ class Scanner:
 
     def label(self) -> str | None:
         found = self.take(_LABEL) or self.take(_LINDO_LABEL) or self.take(_LABEL_WITH_SPACES)
+        if not found and self.starts_own_line():
+            found = self.take(_LABEL_WITH_SEMICOLON)
         return found and self._unquoted(found[1].strip(), found.start(1))
 
     def has_label(self, at: int, on_new_line: bool) -> bool:
-        patterns = (_LABEL, _LABEL_WITH_SPACES) if on_new_line else (_LABEL,)
+        patterns = (_LABEL, _LABEL_WITH_SPACES, _LABEL_WITH_SEMICOLON) if on_new_line else (_LABEL,)
         return any(pattern.match(self.text, at, self.end) for pattern in patterns)
 
     def variable(self) -> str | None:
@@ -178,7 +188,7 @@ class Scanner:
             if is_right_side and signs and "\n" in gap and not total.is_empty:
                 total.breaks.append(Break(self.at, signs[0], bool(terms)))
             value = self._number(numeral, found.start(3)) if numeral else 1
-            if signs and signs.count("-") % 2:
+            if is_negated := bool(signs and signs.count("-") % 2):
                 value = negative(value)
             if name and numeral and (is_right_side or "\n" in join) and self._stands_apart(found, is_right_side, stop):
                 name = None
@@ -188,8 +198,12 @@ class Scanner:
             if name:
                 name = names.get(name) or self.name(name, found.start(5))
                 terms[name] = added(terms[name], value) if name in terms else value
+                if is_negated and type(value) is tuple and value[0] < 0 < value[3]:
+                    total.turned_terms.add(name)
                 self.at = found.end()
             else:
+                if type(value) is tuple:
+                    total.constant_falls = not falls(negative(value)) if is_negated else falls(value)
                 total.constant = added(total.constant, value)
                 self.at = found.end(3)
 

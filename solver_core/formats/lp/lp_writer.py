@@ -1,10 +1,12 @@
 """A problem as LP text, which reads back as the same problem."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
+from fractions import Fraction
 from typing import Any
 
 from solver_core.formats.common.formula_writer import parameter_text
+from solver_core.formats.common.numerals import json_number
 from solver_core.formats.json.document import OBJECTIVE_FIELDS
 from solver_core.formats.json.json_writer import json_value, mentioned, sided_document
 from solver_core.formats.lp.lp_names import is_format_word, why_no_name
@@ -51,10 +53,13 @@ def _lp_lines(document: dict[str, Any]) -> Iterator[str]:
 
 
 def _row_pieces(row: Mapping[str, Any], names: Mapping[str, str]) -> list[str]:
-    right = _terms(row.get("rhs_terms", {}), names)
+    turned = row.get("turned", ())
+    right = _terms(row.get("rhs_terms", {}), names, turned)
     if right and not row["terms"]:  # with no variable on its left, the row would be read mirrored
         row = {**row, "terms": {next(iter(row["rhs_terms"])): 0}}
-    if row["rhs"] or not right:
+    if None in turned and isinstance(row["rhs"], list) and "constant" not in row:
+        right.append(_turned_constant(row["rhs"]))
+    elif row["rhs"] or not right:
         right.append(_signed(row["rhs"]) if right else _lp_number(row["rhs"]))
     right[0] = f"{row['sense']} {right[0].removeprefix('+ ')}"
     right[-1] += "".join(f" {key} {_lp_number(row[key])}" for key in ("range", "tolerance", *RULE_NAMES) if key in row)
@@ -62,14 +67,30 @@ def _row_pieces(row: Mapping[str, Any], names: Mapping[str, str]) -> list[str]:
 
 
 def _left_side(holder: Mapping[str, Any], names: Mapping[str, str]) -> list[str]:
-    return _terms(holder["terms"], names) + ([_signed(holder["constant"])] if "constant" in holder else [])
+    turned, constant = holder.get("turned", ()), holder.get("constant")
+    written = _turned_constant if None in turned and isinstance(constant, list) else _signed
+    return _terms(holder["terms"], names, turned) + ([] if constant is None else [written(constant)])
 
 
-def _terms(terms: Mapping[str, Any], names: Mapping[str, str]) -> list[str]:
-    return [
-        f"{'+' if value == 1 else '-' if value == -1 else _signed(value)} {names[name]}"
-        for name, value in terms.items()
-    ]
+def _terms(terms: Mapping[str, Any], names: Mapping[str, str], turned: Container[str]) -> list[str]:
+    def factor(name: str, value: Any) -> str:
+        if name in turned and isinstance(value, list):
+            return f"- {_lp_number([json_number(-_exact(point)) for point in reversed(value)])}"
+        return "+" if value == 1 else "-" if value == -1 else _signed(value)
+
+    return [f"{factor(name, value)} {names[name]}" for name, value in terms.items()]
+
+
+def _turned_constant(value: list[Any]) -> str:
+    """As a crisp number and a fuzzy one, which moves the other way than the constant alone would."""
+    points = list(map(_exact, value))
+    if points[-1] <= 0:
+        return f"{_signed(value[0])} + {_lp_number([json_number(point - points[0]) for point in points])}"
+    return f"{_signed(value[-1])} - {_lp_number([json_number(points[-1] - point) for point in reversed(points)])}"
+
+
+def _exact(number: Any) -> Fraction:
+    return Fraction(str(number))
 
 
 def _wrapped(name: str, pieces: list[str]) -> Iterator[str]:

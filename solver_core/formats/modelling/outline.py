@@ -3,7 +3,9 @@
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
 from math import floor, inf, isclose
+from operator import getitem
 from typing import Any, NamedTuple
 
 from solver_core.formats.common.names import with_defaults
@@ -36,6 +38,18 @@ class Aim(NamedTuple):
     settings: Mapping[str, float] = {}  # priority and slip
 
 
+class ToolParameters(NamedTuple):
+    declared: Mapping[str, Any] = {}  # as a document has them
+    formulas: Mapping[tuple[Any, ...], str] = {}  # by their path in the document
+    frozen: Mapping[str, str] = {}  # those that are plain numbers, with where they stand
+
+    def put_into(self, document: dict[str, Any]) -> None:
+        if self.declared:
+            document["parameters"] = self.declared
+        for (*path, last), formula in self.formulas.items():
+            reduce(getitem, path, document)[last] = formula
+
+
 @dataclass
 class Outline:
     """A name that the user did not give is None, as is a side with no limit."""
@@ -45,6 +59,7 @@ class Outline:
     rows: list[Row]
     objectives: list[Aim]
     warnings: list[Notice] = field(default_factory=list)
+    parameters: ToolParameters = field(default_factory=ToolParameters)
 
     def to_document(self) -> dict[str, Any]:
         """Adds to `warnings` what it had to change."""

@@ -5,13 +5,24 @@ from contextlib import contextmanager
 from math import inf, isclose
 from typing import Any
 
-from pyomo.core import Block, Constraint, Objective, Suffix, Var, maximize, value
+from pyomo.core import Block, Constraint, Objective, Param, Suffix, Var, maximize, value
 from pyomo.core.base.component import ActiveComponent
 from pyomo.core.base.suffix import active_import_suffix_generator
 from pyomo.core.expr.visitor import identify_variables
 from pyomo.repn import generate_standard_repn
 
-from solver_core.formats.modelling.outline import Aim, Column, Outline, Row, Terms, not_linear
+from solver_core.formats.common.numerals import INFINITE, TINY
+from solver_core.formats.modelling.outline import (
+    Aim,
+    Column,
+    Outline,
+    Row,
+    Terms,
+    ToolParameters,
+    distinct_names,
+    not_linear,
+)
+from solver_core.formats.modelling.pyomo_parameters import MutableParameters
 from solver_core.model.errors import Fault, InputError, quoted
 from solver_core.model.tolerances import CERTIFIED
 
@@ -52,7 +63,45 @@ def outline(model: Any) -> Outline:
         ],
     )
     found.refuse_unused_without_values()
+    if any(each.mutable for each in model.model().component_objects(Param)):
+        found.parameters = _parameters(variables, [*rows, *objectives], forms)
     return found
+
+
+def _parameters(variables: Sequence[Any], parts: Sequence[Any], forms: Sequence[Any]) -> ToolParameters:
+    """`parts` are the rows and then the objectives, and `forms` their linear forms in numbers."""
+    mutable, cells = MutableParameters(), dict[tuple[Any, ...], Any]()
+    names = dict(zip(map(id, variables), distinct_names([each.name for each in variables]), strict=True))
+    for variable in variables:
+        for bound in (variable.lower, variable.upper):
+            mutable.freeze(bound, f"in a bound of {quoted(variable.name)}. Write that bound as a constraint")
+    rows = sum(part.ctype is Constraint for part in parts)
+    expressions = [part.body if at < rows else part.expr for at, part in enumerate(parts)]
+    for at, form in enumerate(_forms_with_fixed_terms(parts, expressions, variables, compute_values=False)):
+        part, path = parts[at], ("constraints", at) if at < rows else ("objectives", at - rows)
+        if not form.is_linear() or any(0 < abs(each) <= TINY for each in forms[at].linear_coefs):
+            mutable.freeze(part.expr, f"in {quoted(part.name)}, which has a product of variables or a tiny coefficient")
+            continue
+        for variable, factor in zip(form.linear_vars, form.linear_coefs, strict=True):
+            cells[*path, "terms", names[id(variable)]] = factor
+        if at >= rows:
+            cells[*path, "constant"] = form.constant
+        elif (side := _only_side(part, mutable)) is not None:
+            cells[*path, "rhs"] = side - form.constant
+        else:
+            mutable.freeze(form.constant, f"in the constant of {quoted(part.name)}, which has two sides or none")
+    return mutable.formulas({path: each for path, each in cells.items() if type(each) not in (int, float)})
+
+
+def _only_side(row: Any, mutable: MutableParameters) -> Any:
+    """None for a row with two sides or none."""
+    pairs = ((row.lower, row.lb), (row.upper, row.ub))
+    finite = [side for side, amount in pairs if amount is not None and abs(amount) < INFINITE]
+    kept = finite[0] if len(finite) == 1 or (finite and row.equality) else None
+    for side, _ in () if row.equality else pairs:
+        if side is not kept:
+            mutable.freeze(side, f"in a side of {quoted(row.name)}. Write a constraint for each finite side")
+    return kept
 
 
 def variable_names(model: Any) -> list[str]:
@@ -126,30 +175,35 @@ def _sides(row: Any) -> tuple[float | None, Any, float | None]:
 
 
 def _linear_forms(parts: Sequence[Any], expressions: Sequence[Any], variables: Sequence[Any]) -> list[Any]:
+    forms = _forms_with_fixed_terms(parts, expressions, variables, compute_values=True)
+    for part, expression, form in zip(parts, expressions, forms, strict=True):
+        if not form.is_linear():
+            what = "row" if part.ctype is Constraint else "objective"
+            raise not_linear(what, part.name, f"is {_degree(expression)}")
+    return forms
+
+
+def _forms_with_fixed_terms(
+    parts: Sequence[Any], expressions: Sequence[Any], variables: Sequence[Any], compute_values: bool
+) -> list[Any]:
     """Pyomo folds a fixed variable into the constant, and an estimate of the right-hand side would then wipe it out.
 
     So it stays a term, except in an expression that is linear only because it is fixed.
     """
+
+    def form_of(part: Any, expression: Any) -> Any:
+        with _about(part):
+            return generate_standard_repn(expression, compute_values=compute_values, quadratic=False)
+
     fixed = [variable for variable in variables if variable.fixed]
     try:
         for variable in fixed:
             variable.fixed = False
-        forms = list(map(_form, parts, expressions))
+        forms = list(map(form_of, parts, expressions))
     finally:
         for variable in fixed:
             variable.fixed = True
-    for at, part in enumerate(parts):
-        if not forms[at].is_linear():
-            forms[at] = _form(part, expressions[at])
-        if not forms[at].is_linear():
-            what = "row" if part.ctype is Constraint else "objective"
-            raise not_linear(what, part.name, f"is {_degree(expressions[at])}")
-    return forms
-
-
-def _form(part: Any, expression: Any) -> Any:
-    with _about(part):
-        return generate_standard_repn(expression, quadratic=False)
+    return [form if form.is_linear() else form_of(parts[at], expressions[at]) for at, form in enumerate(forms)]
 
 
 def _degree(expression: Any) -> str:

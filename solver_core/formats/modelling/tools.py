@@ -13,6 +13,7 @@ from typing import Any
 from solver_core.formats.modelling.outline import distinct_names
 from solver_core.formats.reader import read_problem
 from solver_core.model.errors import Fault, InputError, Notice, listed, quoted
+from solver_core.model.parameters import Part
 from solver_core.model.problem import Problem
 
 _MODEL_CLASSES = {
@@ -28,12 +29,20 @@ def read_model(model: Any, overrides: Mapping[str, Any] | None = None) -> Proble
     """`overrides` are those of `read_problem`."""
     outline = _adapter(model).outline(model)
     document = outline.to_document()
+    written, frozen = {row["name"]: row["rhs"] for row in document["constraints"]}, outline.parameters.frozen
+    outline.parameters.put_into(document)
     try:
         problem = read_problem(document, overrides)
     except InputError as error:
-        raise type(error)(*(_by_name(fault, document) for fault in error.faults)) from None
-    signs = _turned_limits(document, problem) if overrides and "data" in overrides else ()
-    return replace(problem, warnings=(*outline.warnings, *problem.warnings, *signs))
+        raise type(error)(*(_with_why_frozen(_by_name(each, document), frozen) for each in error.faults)) from None
+    warnings = [*outline.warnings, *problem.warnings]
+    if overrides and "data" in overrides:
+        warnings += _turned_limits(written, problem)
+    if frozen and ("parameters" in problem.uncertainty or "observations" in (overrides or ())):
+        name, where = next(iter(frozen.items()))
+        message = f"These parameters stay as they are: {listed(list(frozen))}. {quoted(name)} stands {where}."
+        warnings.append(Notice("ignored_input", message))
+    return replace(problem, warnings=tuple(warnings))
 
 
 def apply_plan(model: Any, plan: Mapping[str, float], optimal: bool) -> None:
@@ -60,10 +69,20 @@ def _adapter(model: Any) -> ModuleType:
     raise InputError(Fault(f"A {found} is not a model that can be read. A model object is {wanted}."))
 
 
-def _turned_limits(document: Mapping[str, Any], problem: Problem) -> Iterator[Notice]:
+def _with_why_frozen(fault: Fault, frozen: Mapping[str, str]) -> Fault:
+    for name, where in frozen.items():
+        before, found, _ = fault.detail.partition(f"The model has no parameter {quoted(name)}.")
+        if found:
+            return replace(fault, detail=f"{before}{quoted(name)} takes no estimate, because it stands {where}.")
+    return fault
+
+
+def _turned_limits(written: Mapping[str, float], problem: Problem) -> Iterator[Notice]:
     """A tool moves a row's constant across its sign, and Pyomo may turn the row round, unseen by its user."""
-    written = {row["name"]: row["rhs"] for row in document["constraints"]}
-    limits = zip(problem.constraints, problem.rhs[:, 1].tolist(), strict=True)
+    likeliest = problem.rhs[:, 1].copy()
+    if problem.parameters:  # A formula has its right sign, whichever way the row was turned.
+        likeliest[problem.parameters.cells.holders[problem.parameters.cells.parts == Part.RHS]] = 0
+    limits = zip(problem.constraints, likeliest.tolist(), strict=True)
     if turned := [name for name, likely in limits if written[name] * likely < 0]:
         yield Notice(
             "sign_changed",

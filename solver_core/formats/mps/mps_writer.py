@@ -9,6 +9,7 @@ import numpy as np
 from solver_core.formats.common.names import unused_name
 from solver_core.model import fuzzy
 from solver_core.model.errors import Fault, InputError, Notice, listed, quoted, suggestion
+from solver_core.model.fixing import with_fixed_variables
 from solver_core.model.options import ranking_of
 from solver_core.model.problem import AT_LEAST, AT_MOST, EQUAL, Objective, Problem
 
@@ -18,6 +19,7 @@ _UNSAFE = re.compile(r"\s|^[*$']")
 
 def write_mps(problem: Problem, objective_name: str | None = None) -> tuple[str, list[Notice]]:
     """The text, and a notice of each thing that MPS cannot hold."""
+    problem = with_fixed_variables(problem)
     objective = _chosen(problem, objective_name)
     rows, columns = _safe_names([*problem.constraints, objective.name]), _safe_names(problem.variables)
     notices = []

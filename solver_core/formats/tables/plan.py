@@ -2,7 +2,7 @@
 
 import re
 from collections import deque
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -35,8 +35,13 @@ class GivenPlan(NamedTuple):
     values: dict[str, float]
     adjustable: Sequence[str] = ()  # the variables that its result marks as decided later
 
+    @property
+    def decided(self) -> dict[str, float]:
+        later = set(self.adjustable)
+        return {name: value for name, value in self.values.items() if name not in later}
 
-def read_plan(data: bytes | str, variables: Sequence[str] = (), limits: Limits = DEFAULT_LIMITS) -> GivenPlan:
+
+def read_plan(data: bytes | str, variables: Iterable[str] = (), limits: Limits = DEFAULT_LIMITS) -> GivenPlan:
     """With the model's `variables`, it also reads tables such as products by months."""
     content = opened(data, limits)[0]
     if isinstance(content, str) and content.lstrip().startswith("{"):
@@ -109,7 +114,7 @@ def _plan_in(table: Table, columns: Mapping[str, int]) -> dict[str, float]:
     )
 
 
-def _crossed_plan(sheets: list[Sheet], variables: Sequence[str]) -> dict[str, float]:
+def _crossed_plan(sheets: list[Sheet], variables: Iterable[str]) -> dict[str, float]:
     """A cell is the value of the variable that its line and its column name, after the corner's word or without it."""
     by_words: dict[tuple[str, ...], str | None] = {}
     for each in variables:

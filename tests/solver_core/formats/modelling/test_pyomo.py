@@ -152,3 +152,42 @@ def test_what_no_whole_number_fits_is_refused_by_name():
         fuzzyplex.load(model)
     model.uses_it = pyo.Constraint(expr=model.spare <= model.ship)
     assert fuzzyplex.solve(model).status == "infeasible"
+
+
+def farm():
+    m = pyo.ConcreteModel()
+    m.crops = pyo.Set(initialize=["wheat", "sugar beet"])
+    m.price = pyo.Param(m.crops, initialize={"wheat": 170, "sugar beet": 0}, mutable=True)
+    m.rain, m.land, m.quota, m.rate = (pyo.Param(initialize=each, mutable=True) for each in (4, 500, 300, 0.1))
+    m.acres = pyo.Var(m.crops, bounds=(0, m.quota))
+    m.sales = pyo.Expression(expr=sum(m.price[each] * pyo.sqrt(m.rain) * m.acres[each] for each in m.crops))
+    m.profit = pyo.Objective(expr=m.sales / pyo.exp(m.rate) - abs(m.rain - 5) * m.quota, sense=pyo.maximize)
+    m.area = pyo.Constraint(expr=m.land >= sum(m.acres.values()) + m.rain**2)
+    m.feed = pyo.Constraint(expr=m.acres["wheat"] / m.rain - 3 == m.land / 10 - m.acres["sugar beet"] / 9)
+    return m
+
+
+def test_an_estimate_of_a_mutable_parameter_is_that_parameter_changed_in_pyomo():
+    peer = farm()
+    peer.price["sugar beet"], peer.rain, peer.land = 90, 9, 450
+    pyo.SolverFactory("highs").solve(peer)
+    data = [{"parameter": each.name, "likely": each.value} for each in (peer.price["sugar beet"], peer.rain, peer.land)]
+    stored = to_document(fuzzyplex.load(farm()))
+    assert set(stored["parameters"]) == {"price[wheat]", "price[sugar beet]", "rain", "land"}
+    for model in (farm(), stored):
+        result = fuzzyplex.solve(model, data=data)
+        assert result.objectives[0]["value"] == pytest.approx(pyo.value(peer.profit))
+        assert not result.warnings
+
+
+@pytest.mark.parametrize(("name", "words"), [("quota", "in a bound of 'acres"), ("rate", "within exp")])
+def test_a_parameter_that_stands_where_no_formula_can_takes_no_estimate(name, words):
+    with pytest.raises(fuzzyplex.InputError, match=f"'{name}' takes no estimate, because it stands {words}"):
+        fuzzyplex.load(farm(), data=[{"parameter": name, "likely": 1}])
+
+
+def test_a_sum_of_very_many_parameters_is_read():
+    m = pyo.ConcreteModel()
+    m.demand, m.stock = pyo.Param(range(3000), initialize=2, mutable=True), pyo.Var()
+    m.cost, m.cover = pyo.Objective(expr=m.stock), pyo.Constraint(expr=m.stock >= sum(m.demand.values()))
+    assert fuzzyplex.solve(m, data=[{"parameter": "demand[7]", "likely": 9}]).plan == {"stock": 6007}
