@@ -3,14 +3,14 @@
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
 from solver_core.formats.common.draft_parameters import Stated
-from solver_core.formats.common.numerals import Numerals
+from solver_core.formats.common.numerals import Numerals, points_of
 from solver_core.formats.common.refusal import MOST_FAULTS, Refusal
 from solver_core.formats.json.fields import load_at
 from solver_core.formats.json.json_text import safe_pointer
@@ -19,6 +19,8 @@ from solver_core.formats.json.uncertainty import apply_rules
 from solver_core.formats.places import Places, looks_of
 from solver_core.formats.replacing import Replacements
 from solver_core.formats.spreads import keeps_spreads, with_respreading
+from solver_core.formats.tables.cells import Sheet
+from solver_core.formats.tables.crossed_estimates import CrossedOffers, crossed_estimates
 from solver_core.formats.tables.estimates import Estimate, InList, Key, estimate_of, estimates_in
 from solver_core.formats.tables.headings import ESTIMATE_HEADINGS, plain_heading
 from solver_core.formats.tables.observations import Cases
@@ -65,10 +67,15 @@ class Estimates:
 
     limits: Limits
     exact: bool
+    model: Problem | None = None  # for the names in tables such as products by months; None while it is being read
     by_scenario: dict[str | None, dict[Key, Estimate]] = field(default_factory=dict)
     warnings: list[Notice] = field(default_factory=list)
     _files: int = 0
     _spellings: dict[str, str] = field(default_factory=dict)  # of the scenarios
+
+    @cached_property
+    def _crossed(self) -> CrossedOffers:
+        return CrossedOffers(self.exact)
 
     @property
     def scenarios(self) -> list[str]:
@@ -82,6 +89,7 @@ class Estimates:
         key = Key(name, is_parameter=True)
         found = [self.by_scenario[scenario].get(key) for scenario in self.scenarios]
         estimate = self.by_scenario.get(None, {}).get(key) or (found[0] if found and all(found) else None)
+        estimate = estimate or self._crossed.estimate_of(name)
         return Stated(estimate.value, estimate.place) if estimate else None
 
     def offered_names(self) -> Iterable[str]:
@@ -114,7 +122,7 @@ class Estimates:
         if cases:
             observed = Replacements(Places(problem), self.limits)
             observed.add_observations(cases)
-            problem = observed.applied(keep_spreads=False)
+            problem = _with_overruled(observed.applied(keep_spreads=False), self.of(None))
         problem = apply_rules(problem, rules)
         own = Replacements(Places(problem), self.limits, [self])
         own.add_estimates(self.of(scenario) if scenario else ())
@@ -159,11 +167,28 @@ class Estimates:
         sheets, warnings = read_sheets(content_of(file), self.limits, name, None if name else pointer)
         tables, passed_over = find_tables(sheets)
         if not (tables := [table for table in tables if table.kind == "estimates"]):
-            raise no_table(sheets, _NO_ESTIMATES)
+            shown = [sheet for sheet in sheets if not sheet.hidden]
+            if not (tables := list(filter(None, map(_parameters_and_values, shown)))):
+                if not self._add_crossed(shown):
+                    raise no_table(sheets, _NO_ESTIMATES)
+                self.warnings += warnings
+                return
+            passed_over = []
         if not any(table.lines for table in tables):
             warnings.append(Notice("ignored_input", f"{tables[0].sheet.place()} has a header, but no estimates."))
         self.warnings += [*warnings, *passed_over]
         self.add_tables(tables)
+
+    def _add_crossed(self, sheets: list[Sheet]) -> bool:
+        """Whether they hold any estimates, or may."""
+        if self.model is None:
+            for sheet in sheets:
+                self._crossed.add(sheet)
+            return True
+        found = [crossed_estimates(sheet, self.model, self.exact) for sheet in sheets]
+        self._add([estimate for estimates, _ in found for estimate in estimates])
+        self.warnings += [warning for _, warnings in found for warning in warnings]
+        return any(estimates for estimates, _ in found)
 
     def _add(self, estimates: list[Estimate]) -> None:
         seen: dict[tuple[Any, ...], Estimate] = {}
@@ -187,3 +212,31 @@ class Estimates:
             self.by_scenario[each.scenario][each.key] = each
         if faults:
             raise InputError(*faults[:MOST_FAULTS])
+
+
+def _parameters_and_values(sheet: Sheet) -> Table | None:
+    """Only in a file of estimates: beside a grid, a table with these two headings is as likely to be notes."""
+    for row, line in sheet.lines.items():
+        words = {column: plain_heading(cell) for column, cell in line.items()}
+        if {"parameter", "value"} <= {*words.values()}:
+            header = {column: "likely" if words[column] == "value" else cell for column, cell in line.items()}
+            lines = {at: each for at, each in sheet.lines.items() if at > row}
+            return Table("estimates", replace(sheet, lines={row: header} | lines), row, lines)
+    return None
+
+
+def _with_overruled(problem: Problem, estimates: list[Estimate]) -> Problem:
+    """With a warning of the estimates whose numbers observations have replaced."""
+    parameters = problem.parameters
+    assert parameters
+    assert parameters.observations
+    observed = {number: parameters.points[number].tolist() for number in parameters.observations.parameters.tolist()}
+    names = [
+        each.key.name
+        for each in estimates
+        if not each.key.variable
+        and (points := observed.get(parameters.number_of.get(each.key.name)))
+        and points != list(points_of(each.value))
+    ]
+    notice = Notice("ignored_input", f"Observations take the place of the estimates for {listed(names)}.")
+    return replace(problem, warnings=(*problem.warnings, notice)) if names else problem

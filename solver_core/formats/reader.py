@@ -116,7 +116,8 @@ def scenarios_in(document: Mapping[str, Any], limits: Limits = DEFAULT_LIMITS) -
     from solver_core.formats.replacing import Replacements
 
     draft, inputs = _drafted(document, {}, limits, exact=False)
-    estimates, places = inputs.estimates, Places(draft.build())
+    places = Places(draft.build())
+    estimates = inputs.estimates_for(places.problem)
     for name in (None, *estimates.scenarios):
         replacements = Replacements(places, limits, [estimates])
         replacements.add_estimates(estimates.of(name))
@@ -139,7 +140,7 @@ def _read(content: Any, overrides: Mapping[str, Any], limits: Limits, exact: boo
     )
     if not settings.keys() & {"tables", "data", "scenario", "observations"}:
         return apply_rules(problem, settings["uncertainty"])
-    return inputs.estimates.applied(problem, settings, inputs.cases)
+    return inputs.estimates_for(problem).applied(problem, settings, inputs.cases)
 
 
 class _Inputs:
@@ -151,7 +152,7 @@ class _Inputs:
 
     def new_draft(self, notation: str | None) -> Draft:
         self._draft = Draft(Numerals(notation or "points", self._exact), self.limits)
-        self._draft.parameters.offers = self._offers
+        self._draft.parameters.offers = lambda: self._offers
         return self._draft
 
     @property
@@ -163,11 +164,10 @@ class _Inputs:
         stated = [each.get("sheet") for layer in self.beside for each in (layer.get("source", {}), layer)]
         return next(filter(None, reversed(stated)), None)
 
-    @cached_property
-    def estimates(self) -> "Estimates":
+    def estimates_for(self, model: Problem | None) -> "Estimates":
         from solver_core.formats.data import Estimates
 
-        estimates = Estimates(self.limits, self._exact)
+        estimates = Estimates(self.limits, self._exact, model)
         estimates.add_tables(self._draft.settings.get("tables", []))
         for layer in self.layers:
             estimates.add_data(layer.get("data", []), "data")
@@ -181,8 +181,9 @@ class _Inputs:
 
         return Cases(given[-1], self.limits, self._exact)
 
+    @cached_property
     def _offers(self) -> list[Offers]:
-        return [self.estimates, *([self.cases] if self.cases else [])]
+        return [self.estimates_for(None), *([self.cases] if self.cases else [])]
 
 
 def _drafted(content: Any, overrides: Mapping[str, Any], limits: Limits, exact: bool) -> tuple[Draft, _Inputs]:

@@ -122,7 +122,7 @@ class ParameterChanges:
         """Puts the estimates into `points`. An observed parameter's column moves with its estimate, or is dropped."""
         problem, chosen = self._problem, np.array(list(self._values), dtype=int)
         given = numbers(list(map(points_of, self._values.values())), problem.exact).reshape(-1, 4)
-        old, new = points[chosen], widened(problem, "parameters", given, chosen)
+        old, new = points[chosen], widened(problem, "parameters", given, chosen).copy()
         likeliest = (old[:, 1] + old[:, 2]) / 2
         # A spread that an uncertainty rule gave is not lost: the rule gives it to the new number too.
         lost = has_spread(old) & ~has_spread(given)

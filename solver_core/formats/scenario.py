@@ -107,7 +107,7 @@ class _Scenario:
 
     def __init__(self, places: Places, changes: Mapping[str, Any], limits: Limits) -> None:
         base = places.problem
-        estimates, chosen = Estimates(limits, base.exact), None
+        estimates, chosen = Estimates(limits, base.exact, base), None
         self.replacements = Replacements(places, limits, [estimates])
         self.warnings: list[Notice] = []
         if "observations" in changes:

@@ -8,6 +8,7 @@ import orjson
 
 from solver_core.deciding.question import as_asked
 from solver_core.model.errors import InputError
+from solver_core.model.fixing import with_fixed_variables
 from solver_core.model.options import load_options
 from solver_core.model.problem import RULE_NAMES, Problem
 from solver_core.pipeline.solving import prepare
@@ -33,7 +34,7 @@ def under_settings_of(problem: Problem, result: Mapping[str, Any], insisted: Col
         own = {name: value for name, value in own.items() if name in insisted or name not in (*_ONE_OF, "budget")}
     method = problem.method if "method" in insisted else result["method"]
     problem = replace(problem, method=method, options=own | taken | _FOR_CHECKING)
-    return as_asked(problem.respread(problem) if problem.respread else problem)
+    return with_fixed_variables(as_asked(problem.respread(problem) if problem.respread else problem))
 
 
 def compare_settings(model: Problem, problem: Problem, held: Setup, result: Mapping[str, Any], found: Findings) -> None:

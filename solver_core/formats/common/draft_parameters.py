@@ -135,10 +135,12 @@ class DraftParameters:
     def _take(self, name: str, stated: Stated) -> None:
         value, place = stated
         try:
-            if type(value) is FormulaText:
-                self._waiting[checked_name(name)] = self._parsed(value, place), place
-            else:
+            if type(value) is not FormulaText:
                 self.declare(name, value)
+            elif any(_names_in(steps := self._parsed(value, place))):
+                self._waiting[checked_name(name)] = steps, place
+            else:
+                self.declare(name, self._built(steps, place))
         except Refusal as refusal:
             raise InputError(place(refusal.detail, 0)) from None
 

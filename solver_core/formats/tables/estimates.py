@@ -189,16 +189,13 @@ def _words_of(table: Table) -> set[str | None]:
 
 def _known_columns(table: Table) -> dict[str, int]:
     """Beside a row or beside its three points, a parameter or a statistic is a remark, and gets the usual warning."""
-    columns = table.columns(ESTIMATE_HEADINGS)
-    points, statistics = ({columns[word] for word in words if word in columns} for words in (POINTS, STATISTICS))
-    for own, rivals, words in (
-        (statistics, points, STATISTICS),
-        ({columns.get("parameter", -1)}, {columns.get("row", -1)}, ("parameter",)),
-    ):
-        filled = [line for line in table.lines.values() if not own.isdisjoint(line)] if own - {-1} else []
-        if filled and not any(rivals.isdisjoint(line) for line in filled):
-            columns = {word: column for word, column in columns.items() if word not in words}
-    return columns
+    words = {column: ESTIMATE_HEADINGS.get(plain_heading(cell)) for column, cell in table.header.items()}
+    remarks = set[str]()
+    for kind, rival in ((STATISTICS, POINTS), (("parameter",), ("row",))):
+        own, rivals = ({column for column, word in words.items() if word in each} for each in (kind, rival))
+        if own and rivals and not any(rivals.isdisjoint(line) for line in table.lines.values() if own & line.keys()):
+            remarks.update(kind)
+    return table.columns({heading: word for heading, word in ESTIMATE_HEADINGS.items() if word not in remarks})
 
 
 def _value_in(table: Table, row: int, columns: Mapping[str, int], amounts: Amounts, exact: bool) -> Fitted:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import cached_property
 from itertools import islice
@@ -36,6 +36,8 @@ _LABEL = re.compile(
 _SUMMARY = re.compile(r"(?:grand |sub)?totals?|sum|average|avg|mean|median|min(?:imum)?|max(?:imum)?|sd|st\.? ?dev\.?")
 _UNIT = re.compile(r" ?(?:\([^()]*\)|\[[^\[\]]*\])$")
 _SCALE = re.compile(r"(?i)%|000|thousand|million|\b[km]\W*[$€£]|[$€£][km]\b")
+_GAP_WORDS = {"n/a", "na", "nan", "null", "none", "missing", "?", ""}
+_SPACES = re.compile(" {2,}")
 _LINES_UP_TO_THE_HEADER = 30
 _FILE = DataFileSchema()
 
@@ -64,7 +66,7 @@ class Cases:
             sheets, self._warnings = read_sheets(content_of(file), limits, name, None if name else "/observations")
         else:
             sheets = [_listed_sheet(given, limits)]
-        self._sheets = [sheet for sheet in sheets if sheet.lines and not sheet.hidden]
+        self._sheets = [_parted_at_spaces(sheet) for sheet in sheets if sheet.lines and not sheet.hidden]
 
     def offered_names(self) -> Iterable[str]:
         return self._headings
@@ -174,6 +176,14 @@ def _listed_sheet(entries: Sequence[Any], limits: Limits) -> Sheet:
     return sheet if entries else Sheet()
 
 
+def _parted_at_spaces(sheet: Sheet) -> Sheet:
+    """Pasted text may have its columns lined up with spaces. A gap then shows as a line that is too short."""
+    if sheet.title or any(len(line) > 1 for line in sheet.lines.values()) or isinstance(sheet, _Listed):
+        return sheet
+    parted = {row: _SPACES.split(str(cell)) for row, line in sheet.lines.items() for cell in line.values()}
+    return replace(sheet, lines={row: dict(enumerate(cells)) for row, cells in parted.items()})
+
+
 def _as_cell(value: Any) -> Cell:
     if isinstance(value, Real) and not isinstance(value, bool) and value == value:
         return float(Numerals().crisp(value))
@@ -264,7 +274,7 @@ def _drop_other_lines(table: Table, columns: list[int]) -> None:
     if isinstance(table.sheet, _Listed):
         return
     rows, dropped = list(lines), []
-    if rows and not _has_number(lines[rows[0]]) and not any(map(_is_gap_word, lines[rows[0]].values())):
+    if rows and _is_units(lines[rows[0]]):
         dropped.append(rows.pop(0))
     while rows and _is_footer(lines, rows[-1], columns):
         dropped.append(rows.pop())
@@ -292,8 +302,8 @@ def _is_summary(line: Line, columns: Iterable[int]) -> bool:
     )
 
 
-def _is_gap_word(cell: Cell) -> bool:
-    return plain_heading(cell) in ("n/a", "na", "nan", "null", "none", "missing", "?")
+def _is_units(line: Line) -> bool:
+    return not _has_number(line) and _GAP_WORDS.isdisjoint(map(plain_heading, line.values()))
 
 
 def _has_number(line: Line) -> bool:

@@ -1,8 +1,6 @@
 """A plan to be judged: from a result, from a JSON object, or from a table of names and values."""
 
-import re
-from collections import deque
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -12,6 +10,7 @@ from solver_core.formats.common.text import opened
 from solver_core.formats.json.json_text import parse_json, safe_pointer
 from solver_core.formats.tables.amounts import Amounts, is_numeric
 from solver_core.formats.tables.cells import Cell, Sheet, address, name_in
+from solver_core.formats.tables.crossed import crossings, names_by_words
 from solver_core.formats.tables.headings import plain_heading
 from solver_core.formats.tables.table import Table, read_sheets
 from solver_core.model.errors import Fault, InputError, listed, quoted
@@ -27,8 +26,6 @@ _NO_PLAN = (
     "No plan was found. Give a result, a table with the columns 'variable' and 'value', or a table whose first column "
     "and header together spell the variables' names, such as products by months."
 )
-_LINES_UP_TO_A_HEADER = 3  # a line of units may stand between
-_WORDS = re.compile(r"[^\W_]+")
 
 
 class GivenPlan(NamedTuple):
@@ -116,12 +113,9 @@ def _plan_in(table: Table, columns: Mapping[str, int]) -> dict[str, float]:
 
 def _crossed_plan(sheets: list[Sheet], variables: Iterable[str]) -> dict[str, float]:
     """A cell is the value of the variable that its line and its column name, after the corner's word or without it."""
-    by_words: dict[tuple[str, ...], str | None] = {}
-    for each in variables:
-        by_words[_words(each)] = None if _words(each) in by_words else each
-    plan: dict[str, float] = {}
+    by_words, plan = names_by_words(variables), dict[str, float]()
     for sheet in sheets:
-        if not (cells := list(_crossings(sheet, by_words))):
+        if not (cells := list(crossings(sheet, by_words))):
             continue
         table = Table("plan", sheet, 0, sheet.lines)
         with table.amounts(Numerals(), {column for (_, column), _ in cells}) as amounts:
@@ -132,36 +126,6 @@ def _crossed_plan(sheets: list[Sheet], variables: Iterable[str]) -> dict[str, fl
                 elif (value := table.read(*place, partial(_value_in, amounts))) is not None:
                     plan[name] = value
     return plan
-
-
-def _crossings(
-    sheet: Sheet, by_words: Mapping[tuple[str, ...], str | None]
-) -> Iterator[tuple[tuple[int, int], str | None]]:
-    """Each filled cell with its variable. Lines and columns with no variable at all, such as totals, are left out."""
-
-    def variable(header: Mapping[int, Cell], line: Mapping[int, Cell], column: int) -> str | None:
-        corner, down, across = map(_words, (header.get(min(line), ""), line[min(line)], header.get(column, "")))
-        keys = [head + rest for head in (corner, ()) for rest in (down + across, across + down)] if across else []
-        return next(filter(None, map(by_words.get, keys)), None)
-
-    def named(header: Mapping[int, Cell], line: Mapping[int, Cell]) -> dict[int, str | None]:
-        return {column: variable(header, line, column) for column in line if column != min(line)}
-
-    above = deque[Mapping[int, Cell]](maxlen=_LINES_UP_TO_A_HEADER)
-    header: Mapping[int, Cell] = {}
-    columns = set[int]()
-    for row, line in sheet.lines.items():
-        if (nearest := next((each for each in above if any(named(each, line).values())), header)) is not header:
-            header, columns = nearest, set()
-        if any((names := named(header, line)).values()):
-            columns.update(column for column, name in names.items() if name)
-            yield from (((row, column), name) for column, name in names.items() if column in columns)
-        else:  # values such as 2 and 1 would pass for the headings of periods
-            above.appendleft(line)
-
-
-def _words(cell: Cell) -> tuple[str, ...]:
-    return tuple(_WORDS.findall(f"{cell:g}" if isinstance(cell, float) else str(cell).casefold()))
 
 
 def _value_in(amounts: Amounts, cell: Cell) -> float:

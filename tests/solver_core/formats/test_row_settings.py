@@ -10,6 +10,7 @@ from solver_core.formats.lp.lp_writer import write_lp
 from solver_core.formats.mps.mps_writer import write_mps
 from solver_core.formats.reader import read_problem
 from solver_core.model.errors import InputError
+from tests.solver_core.formats.reading import fault_in
 
 MODEL = """Maximize necessity=0.8
  gain: (1, 2, 3) x + y

@@ -169,7 +169,7 @@ def farm():
 
 def test_an_estimate_of_a_mutable_parameter_is_that_parameter_changed_in_pyomo():
     peer = farm()
-    peer.price["sugar beet"], peer.rain, peer.land = 90, 9, 450
+    peer.price["sugar beet"], peer.rain, peer.land = 90, 6, 450
     pyo.SolverFactory("highs").solve(peer)
     data = [{"parameter": each.name, "likely": each.value} for each in (peer.price["sugar beet"], peer.rain, peer.land)]
     stored = to_document(fuzzyplex.load(farm()))
