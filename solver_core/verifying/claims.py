@@ -71,10 +71,10 @@ def dense(sparse: Mapping[str, Any] | None, size: int) -> Array:
     """Any entries past `size` belong to a later LP of the method."""
     values = full(size, 0, exact=True)
     for at, value in zip(sparse["at"], sparse["values"], strict=True) if sparse is not None else ():
-        if at < 0:
+        if at < 0 or at % 1:
             raise MismatchError(f"The proof has a value at the place {at}, which no LP has.")
         if at < size:
-            values[at] = to_fraction(value)
+            values[int(at)] = to_fraction(value)
     return values
 
 

@@ -93,7 +93,7 @@ def in_words(paths: Collection[str]) -> list[str]:
     for path in paths:
         # The options that are left are many, and only say how it was solved.
         by_words[words_for(path)].append("options" if is_within(path, "options") else path)
-    return [f"{words}: {', '.join(dict.fromkeys(named))}." for words, named in by_words.items()]
+    return [f"{words}: {', '.join(sorted(set(named)))}." for words, named in by_words.items()]
 
 
 def words_for(path: str) -> str:

@@ -62,13 +62,15 @@ def check_optimality(run: Run, claims: Claims, program: Program, x: Array, found
         return
     if not (chain := _duals(run, claims, region, found)):
         return
-    if (slip := _slip(run, len(criteria))) is not None:
+    slip = _slip(run, len(criteria))
+    usable = len(criteria) if slip is None else 1
+    found.require([], "constraints[].dual", *(["proof.duals"] if len(chain) <= usable else []))
+    chain = chain[:usable]
+    if slip is not None:
         _check_bound(claims, region, criteria[0], chain[0], x, slip, found)
-        chain = chain[:1]
     elif _check_chain(claims, program, chain, x, found) and not is_integral:
         found.require([], "certificate.dual_violation", "certificate.duality_gap")
         _check_efficiency(run, claims, program, found)
-    found.require([], "constraints[].dual", "proof.duals")
     if later := ", ".join(quoted(each.name) for each in criteria[len(chain) :]):
         if program.goals:  # for which a later criterion only breaks ties
             found.unchecked.append(f"That no equally satisfying plan has a higher {later}.")

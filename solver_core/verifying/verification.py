@@ -1,11 +1,11 @@
 """From a model and a result document to what holds of it, what does not, and what was not checked."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 from solver_core.crisp.run import Run
-from solver_core.model.errors import Fault, InputError
+from solver_core.model.errors import Fault, InputError, quoted
 from solver_core.model.problem import Problem
 from solver_core.pipeline.solving import prepare
 from solver_core.verifying.claims import Claims, MismatchError
@@ -28,6 +28,7 @@ _UNCHECKABLE = {
     "iteration_limit": "that the pivots ran out",
     "numerical_trouble": "that no answer passes its certificate",
 }
+_NUMERIC = ("plan", "fuzzy_plan", "objectives", "constraints", "satisfaction", "certificate", "ray", "proof")
 _NO_OPTIMUM = {"infeasible": "that no plan exists", "unbounded": "that plans improve without end"}
 
 
@@ -46,8 +47,7 @@ def verify(model: Problem, result: Mapping[str, Any], insisted: Collection[str] 
     except MismatchError as mismatch:
         found.failed.append(str(mismatch))
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
-        detail = f"A field of the result is missing or has the wrong form ({type(error).__name__}: {error})."
-        raise InputError(Fault(detail)) from error
+        raise InputError(Fault(_why_unreadable(result, error))) from error
     found.require([], *([] if found.open_claims or found.failed else ["status"]))
     found.unchecked_fields = unchecked_fields(result, found.checked_fields)
     if found.failed:
@@ -58,6 +58,25 @@ def verify(model: Problem, result: Mapping[str, Any], insisted: Collection[str] 
         fields = [path for path in found.unchecked_fields if path != "status"]
         found.unchecked = [*claims, *found.unchecked, *in_words(fields)]
     return found
+
+
+def _why_unreadable(result: Mapping[str, Any], error: Exception) -> str:
+    for field in _NUMERIC:
+        for path, value in _not_numbers(result.get(field), field):
+            return f"The result's {path} must be a number, but is {quoted('null' if value is None else value)}."
+    if isinstance(error, KeyError):
+        return f"The result lacks a field {quoted(str(error.args[0]))}."
+    return f"A field of the result is missing or has the wrong form ({type(error).__name__}: {error})."
+
+
+def _not_numbers(value: Any, path: str) -> Iterator[tuple[str, str | None]]:
+    if isinstance(value, Mapping | list):
+        for key, inner in value.items() if isinstance(value, Mapping) else enumerate(value):
+            yield from _not_numbers(inner, f"{path}.{key}" if isinstance(key, str) else f"{path}[{key}]")
+    elif isinstance(value, str) and not path.endswith(("].name", "].sense")):
+        yield path, value
+    elif value is None and path.startswith(("plan.", "fuzzy_plan.", "ray.", "proof.")):
+        yield path, None
 
 
 def _check(run: Run, claims: Claims, side: SideSolver, found: Findings) -> None:
@@ -85,6 +104,10 @@ def _check_no_optimum(run: Run, claims: Claims, side: SideSolver, found: Finding
     if not check_premises(run, claims, program, side, found):
         return
     if "modal_plan" in claims.details:
+        if claims["status"] == "infeasible" and not run.options.as_published:
+            raise MismatchError(
+                "An infeasible stage proves nothing, since the method then solves the stages as one LP."
+            )
         found.leave_open("that the modal plan, on which this stage rests, is optimal")
     if claims["status"] == "unbounded":
         check_ray(run, claims, program, found)

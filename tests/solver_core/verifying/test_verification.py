@@ -143,7 +143,9 @@ def test_the_command(tmp_path):
     assert (status, orjson.loads(text)["failed"]) == (1, ["The result's plan lacks 'y', which the model has."])
     for bad in (b"{}", b"plan", orjson.dumps(changed(result, "plan", "x", to=lambda _: None))):
         saved.write_bytes(bad)
-        assert run("verify", source, saved, *widened)[0] == 2
+        status, text = run("verify", source, saved, *widened)
+        assert status == 2
+    assert "The result's plan.x must be a number, but is 'null'." in text
 
 
 @needs_netlib
@@ -244,3 +246,12 @@ def test_decide_sets_aside_the_rule_of_a_file():
     document = WORKSHOP | {"options": {"necessity": 0.6, "budget": 1}}
     found = verified(document, solved(document, decide=True, ladder=False, futures=200))
     assert (found.holds, "necessity is none (the model has 0.6)" in found.other_settings) == (True, True)
+
+
+@pytest.mark.parametrize("release", ["first", "second"])
+def test_what_a_release_solved_still_passes(release):
+    lines = Path(__file__).with_name("released").joinpath(f"{release}.jsonl").read_bytes().splitlines()
+    for saved in map(orjson.loads, lines):
+        found = verified(saved["model"], saved["result"])
+        assert (found.holds, found.failed) == (True, []), saved["result"]["method"]
+    assert len(lines) > 10
