@@ -21,7 +21,9 @@ def check_shape(run: Run, method: Method, claims: Claims, found: Findings) -> bo
     faults = [*_against_status(claims), *_wrong_objectives(run, claims)]
     if claims["plan"]:
         faults += _against_method(run, method, claims)
-    names = ("objectives[].name", "objectives[].sense", "certificate.bound_from_engine")
+    if claims["sheet"] not in (None, run.problem.workbook and run.problem.workbook.sheet):
+        faults.append(f"The result is for the sheet {quoted(claims['sheet'])}, which is not the model's.")
+    names = ("sheet", "objectives[].name", "objectives[].sense", "certificate.bound_from_engine")
     return found.require(faults, *names, *(() if claims["plan"] else ("plan", *_OF_A_PLAN)))
 
 

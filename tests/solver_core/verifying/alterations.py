@@ -35,6 +35,12 @@ GOALS_APART["objectives"][1]["goal"] = {"best": 10, "worst": 20}
 APART = model([("max", {"x": 1})], [({"x": 0.1, "y": 0.7}, "<=", 1), ({"x": 0.3, "y": 2.1}, ">=", 4)])
 ENDLESS = model([("max", {"x": 1})], [({"x": 1, "y": -3}, "<=", 1), ({"y": 1}, ">=", 2)])
 SQUEEZED = model([("max", {"x": 1})], [({"x": 1}, "<=", [8, 10, 12]), ({"x": 1}, ">=", 10)])
+FARM = model(
+    [("max", {"wheat": "=150 * yield", "beets": 120})],
+    [({"wheat": 1, "beets": 1}, "<=", 50), ({"wheat": "=2.5 * yield", "beets": 1}, "<=", 90)],
+    parameters={"yield": [0.8, 1, 1.2]},
+)
+HARVESTS = [{"yield": share} for share in (0.8, 0.9, 1, 1.05, 1.3)]
 TODAY = {"chairs": 20, "tables": 13, "extra": 0}
 LEVELS = {"levels": [0, 0.5, 1]}
 
@@ -54,6 +60,9 @@ def samples(seed):
         "adjustable": (WORKSHOP, "auto", {"adjustable": "extra", "futures": 50, "seed": seed}),
         "evaluate": (WORKSHOP, "evaluate", {"plan": TODAY, "reliability": 0.99, "futures": 200, "seed": seed}),
         "target missed": (SQUEEZED, "auto", {"reliability": 0.9, "futures": 200, "seed": seed}),
+        "fixed": (WORKSHOP, "auto", {"fixed": {"tables": 3}}),
+        "parameters": (FARM, "auto", {"futures": 200, "seed": seed}),
+        "observations": (FARM | {"observations": HARVESTS}, "auto", {"reliability": 0.7, "futures": 200, "seed": seed}),
         "infeasible": (APART, "auto", {}),
         "goals apart": (GOALS_APART, "max_min", {}),
         "unbounded": (ENDLESS, "auto", {}),

@@ -27,7 +27,7 @@ def test_no_altered_field_passes_unseen(name):
 
 
 def test_a_new_field_of_results_must_be_declared():
-    always_checked = {"plan", "objectives", "constraints", "details", "reliability", "exact"}
+    always_checked = {"plan", "objectives", "constraints", "details", "reliability", "exact", "sheet"}
     names = {each.name for each in fields(solver_core.Result)} - {"history", "warm_start"}
     assert names - UNCHECKED.keys() == always_checked, ADVICE
 
