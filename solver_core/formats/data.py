@@ -22,9 +22,10 @@ from solver_core.formats.spreads import keeps_spreads, with_respreading
 from solver_core.formats.tables.cells import Sheet
 from solver_core.formats.tables.crossed_estimates import CrossedOffers, crossed_estimates
 from solver_core.formats.tables.estimates import Estimate, InList, Key, estimate_of, estimates_in
+from solver_core.formats.tables.finding import find_tables, no_table
 from solver_core.formats.tables.headings import ESTIMATE_HEADINGS, plain_heading
 from solver_core.formats.tables.observations import Cases
-from solver_core.formats.tables.table import Table, find_tables, no_table, read_sheets
+from solver_core.formats.tables.table import Table, read_sheets
 from solver_core.model.errors import Fault, InputError, Notice, listed, quoted, suggestion
 from solver_core.model.limits import Limits
 from solver_core.model.problem import Problem

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 from solver_core.formats.common.names import checked_name
 from solver_core.formats.common.refusal import PastLimit, Refusal
 from solver_core.formats.common.text import with_plain_signs
-from solver_core.model.errors import Fault, quoted
+from solver_core.model.errors import Fault, listed, quoted
 from solver_core.model.limits import Limits
 
 Cell: TypeAlias = Any  # trimmed text that is not empty, a float, a bool, or Unreadable
@@ -63,6 +63,7 @@ class Sheet:
     file: str | None = None  # its name, where several files are in play
     pointer: str | None = None  # to the file, within a JSON document
     is_encoding_guessed: bool = False
+    is_turned: bool = False  # its lines are the file's columns; `formulas` and `raw` are not turned
     # The rest is for a workbook's sheet. Cells are keyed by row and column.
     formulas: dict[tuple[int, int], CellFormula] = field(default_factory=dict)
     # What formulas see where `lines` has something else: a date's number, an untrimmed text, or None under a merge.
@@ -83,6 +84,16 @@ class Sheet:
         value = line.get(column) if (line := self.lines.get(row)) else None
         return float(value) if type(value) is Percentage else value
 
+    @property
+    def line_word(self) -> str:
+        return "column" if self.is_turned else "line"
+
+    def address(self, row: int, column: int) -> str:
+        return address(column + 1, row - 1) if self.is_turned else address(row, column)
+
+    def listed(self, rows: list[int]) -> str:
+        return listed([address(1, row - 1)[:-1] if self.is_turned else str(row) for row in rows], show=str)
+
     def fault(self, row: int, column: int, detail: str) -> Fault:
         if self.is_encoding_guessed and not str(self.lines.get(row, {}).get(column)).isascii():
             detail += " The file is not UTF-8, so this cell may be garbled. Save it as UTF-8, or as xlsx."
@@ -92,7 +103,7 @@ class Sheet:
         parts = [
             self.file and quoted(self.file),
             self.title and f"sheet {quoted(self.title)}",
-            row and f"cell {address(row, column)}",
+            row and f"cell {self.address(row, column)}",
         ]
         place = ", ".join(part for part in parts if isinstance(part, str)) or "the table"
         return place[0].upper() + place[1:]

@@ -5,10 +5,10 @@ from functools import partial
 from typing import Any
 
 from solver_core.formats.common.draft import Draft, DraftObjective, checked_setting
-from solver_core.formats.common.numerals import FormulaText, Value, checked_coefficient, checked_cost
+from solver_core.formats.common.numerals import FormulaText, Value, checked_coefficient, checked_cost, size_of
 from solver_core.formats.common.refusal import Refusal
 from solver_core.formats.tables.amounts import Amounts, is_numeric, is_percentage
-from solver_core.formats.tables.cells import DASHES, Cell, Line, Unreadable, address, name_in, word_in
+from solver_core.formats.tables.cells import DASHES, Cell, Line, Unreadable, name_in, word_in
 from solver_core.formats.tables.grid_columns import IF_A_VARIABLE, GridColumns
 from solver_core.formats.tables.headings import (
     OBJECTIVE_SETTINGS,
@@ -19,7 +19,7 @@ from solver_core.formats.tables.headings import (
     plain_heading,
 )
 from solver_core.formats.tables.table import Table
-from solver_core.model.errors import listed, quoted, suggestion
+from solver_core.model.errors import quoted, suggestion
 
 _YES, _NO = {"yes", "y", "true", "1", "x", "✓", "✔", "integer", "int", "binary"}, {"no", "n", "false", "0"}
 _NO_BOUND = {"none", "free", "unlimited", "no limit"}
@@ -47,9 +47,10 @@ class _Grid:
 
     def read(self) -> None:
         table = self._table
-        self._check_above_header()
-        table.check_unheaded([self._names])
         numeric = {*self._variables, *self._columns.values()} - {self._names, self._sense}
+        self._check_above_header(numeric)
+        self._spread_merged_words()
+        table.check_unheaded([self._names])
         passed_over = []
         with table.amounts(self._draft.numerals, numeric) as amounts:
             for row, line in table.lines.items():
@@ -69,7 +70,7 @@ class _Grid:
         table.note_passed_over(passed_over)
         if rows := self._without_limit:
             column = next(self._columns[word] for word in ("limit", "likely", "low") if word in self._columns)
-            message = f"An empty limit was read as 0, in these lines: {listed(list(map(str, rows)), show=str)}."
+            message = f"An empty limit was read as 0, in these {table.sheet.line_word}s: {table.sheet.listed(rows)}."
             table.warn("assumed_limit", rows[0], column, message)
 
     def _check_is_no_bound(self, line: Line) -> None:
@@ -77,21 +78,43 @@ class _Grid:
         if not has_limit and (kind := VARIABLE_LINES.get(plain_heading(line.get(self._names)))):
             raise Refusal(f"The line {kind!r} takes no sense. For a row of that name, put it in square brackets.")
 
-    def _check_above_header(self) -> None:
+    def _check_above_header(self, numeric: set[int]) -> None:
         """A sheet made for a solver add-in often has its objective or its bounds up there."""
         table = self._table
+        passed_over = []
         for row, line in table.sheet.lines.items():
             if row >= table.header_row:
-                return
+                break
             numbers = [at for at in self._variables.keys() & line.keys() if is_numeric(line[at])]
             is_named = plain_heading(line.get(self._names)) in VARIABLE_LINES
             if numbers and (is_named or word_in(line.get(self._sense)) in SENSES):
                 table.refuse(row, min(numbers), "This line stands above the header. Move it below.")
+            elif row in table.above and any(
+                is_numeric(line[at]) and not isinstance(line[at], Unreadable) for at in numeric.intersection(line)
+            ):
+                passed_over.append(row)
+        if passed_over:
+            message = f"Numbers above the header were passed over, in these lines: {table.sheet.listed(passed_over)}."
+            advice = "If one holds limits, move it below the header, and call it 'upper' or 'lower' or give it a sense."
+            table.warn("ignored_input", passed_over[0], min(table.above[passed_over[0]]), f"{message} {advice}")
+
+    def _spread_merged_words(self) -> None:
+        """Such as one `yes` for several variables. A merged title begins further left, and stays where it is."""
+        lines = self._table.lines
+        for top, left, bottom, right in self._table.sheet.merged:
+            if left in self._variables and left in lines.get(top, ()):
+                words = dict.fromkeys((at for at in self._variables if left < at <= right), lines[top][left])
+                for row in filter(lines.__contains__, range(top, bottom + 1)):
+                    lines[row] = lines[row] | words
 
     def _read_objective(self, row: int, sense: Any, amounts: Amounts) -> None:
         self._refuse_others(row, OBJECTIVE_SETTINGS, "An objective", amounts)
         settings = self._read_settings(row, OBJECTIVE_SETTINGS, amounts)
         terms = self._terms(row, checked_cost, amounts)
+        empty = self._variables.keys() - self._table.lines[row].keys()
+        if len(empty) == 1 and len(terms) == len(self._variables) - 1 > 1:
+            message = f"This is the one empty cell in its {self._table.sheet.line_word}, and was read as 0."
+            self._table.warn("assumed_cost", row, min(empty), f"{message} If that is meant, write 0.")
         costs = dict(zip(self._draft.columns_for(terms), terms.values(), strict=True))
         name, constant = self._table.read(row, self._names, name_in), settings.pop("constant", 0)
         with self._table.at(row, self._names):
@@ -105,11 +128,15 @@ class _Grid:
         if not given:
             self._without_limit.append(row)
         elif len(given) > 1 and given[0] == self._columns.get("limit"):
-            table.refuse(row, given[0], f"This row has a limit here, and another in {address(row, given[1])}.")
+            table.refuse(
+                row, given[0], f"This row has a limit here, and another in {table.sheet.address(row, given[1])}."
+            )
         limit = table.read(row, self._columns.get("limit"), amounts.fuzzy) or table.estimate(
             row, self._columns, amounts
         )
         limit = self._built(limit, row, given[0]) if given else limit
+        if limit and given and is_percentage(line[given[0]]):
+            self._doubt_per_cent(row, given[0], terms)
         with table.at(row, self._names):
             at = draft.add_row(name, sense)
             draft.add_terms(at, terms)
@@ -125,6 +152,15 @@ class _Grid:
                         (draft.set_range if word == "range" else draft.set_tolerance)(at, value)
                         self._doubt_split_limit(row, column)
 
+    def _doubt_per_cent(self, row: int, column: int, terms: dict[str, Value]) -> None:
+        line = self._table.lines[row]
+        plain = (at for at, name in self._variables.items() if name in terms and not is_percentage(line[at]))
+        if (large := next((at for at in plain if size_of(terms[self._variables[at]]) > 1), None)) is not None:
+            message = (
+                f"This limit is in per cent, so 16% is 0.16, but {self._table.sheet.address(row, large)} is plain."
+            )
+            self._table.warn("mixed_per_cent", row, column, f"{message} If both are per cents, write them alike.")
+
     def _doubt_split_limit(self, row: int, column: int) -> None:
         """Typed with no quotes, `1,200` is a limit of 1 and a tolerance of 200."""
         cells = self._table.lines[row]
@@ -137,7 +173,11 @@ class _Grid:
     def _read_variable_line(self, row: int, kind: str, amounts: Amounts) -> None:
         table, draft = self._table, self._draft
         if (first := self._variable_lines.setdefault(kind, row)) != row:
-            table.refuse(row, self._names, f"Line {first} is also called {kind!r}.")
+            table.refuse(
+                row,
+                self._names,
+                f"{table.sheet.line_word.capitalize()} {table.sheet.listed([first])} is also called {kind!r}.",
+            )
         self._refuse_others(row, (), f"The line {kind!r}", amounts)
         for column, cell in table.lines[row].items():
             if column not in self._variables:

@@ -18,6 +18,7 @@ from solver_core.formats.tables.headings import (
     plain_heading,
 )
 from solver_core.formats.tables.table import Table
+from solver_core.formats.tables.totals import equals_plan_totals, holds_totals
 from solver_core.model.errors import listed, quoted
 
 IF_A_VARIABLE = " If it is a variable, put its name in square brackets."
@@ -48,6 +49,7 @@ class GridColumns:
                         raise Refusal(f"Duplicate name: two columns are called {quoted(name)}.")
                     draft.column(name)
                     self.variables[column] = name
+        self._check_totals()
         self._check_order()
         table.stop_if_refused()
 
@@ -98,9 +100,8 @@ class GridColumns:
         if str(heading).startswith("["):
             return True
         shown = quoted(name_in(heading))
-        if word in MAYBE_NOTES or (len(cells) > 1 and self._adds_up(column)):
-            detail = f"The column {shown} may be a variable, or figures that are no part of the model."
-            raise Refusal(detail + IF_A_VARIABLE + _IF_NONE)
+        if word in MAYBE_NOTES:
+            raise Refusal(_may_be_figures(shown))
         if len(cells) > 1 and not any(is_numeric(cell) or cell in DASHES for cell in cells):
             raise Refusal(f"The column {shown} holds no numbers, but text such as {quoted(str(cells[0]))}.{_IF_NONE}")
         is_after_variables = column > self.sense > next(iter(self.variables), column)
@@ -108,13 +109,17 @@ class GridColumns:
             raise Refusal(f"{shown} is no known heading. Did you mean {near[0]!r}?{IF_A_VARIABLE}")
         return True
 
-    def _adds_up(self, column: int) -> bool:
-        formulas = [
-            self._table.sheet.formulas.get((row, column))
-            for row, line in self._table.lines.items()
-            if self.sense in line and column in line
-        ]
-        return all(each and "SUMPRODUCT" in each.text for each in formulas)
+    def _check_totals(self) -> None:
+        table, rows = self._table, {row: None for row, line in self._table.lines.items() if self.sense in line}
+        last = max((at for at in self.variables if at < self.sense), default=None)
+        calculated = {row - 1 if table.sheet.is_turned else column for row, column in table.sheet.formulas}
+        for column, name in self.variables.items():
+            if (column == last or column in calculated) and not str(table.header[column]).startswith("["):
+                others = self.variables.keys() - {column}
+                if holds_totals(table, column, others, rows) or (
+                    column == last and equals_plan_totals(table, column, others, rows)
+                ):
+                    table.refuse(table.header_row, column, _may_be_figures(quoted(name)))
 
     def _check_order(self) -> None:
         """Any order is read, but a column out of the usual one may not be what its author took it for."""
@@ -137,13 +142,17 @@ class GridColumns:
                 table.warn("assumed_column", row, column, f"This column was read as the {word}.{IF_A_VARIABLE}")
 
 
+def _may_be_figures(shown: str) -> str:
+    return f"The column {shown} may be a variable, or figures that are no part of the model.{IF_A_VARIABLE}{_IF_NONE}"
+
+
 def _restore_corner(table: Table) -> None:
     """Pasted text often loses the empty cell that begins its header, and R writes none."""
     header = table.header
     sense = next(at for at, cell in header.items() if GRID_HEADINGS.get(plain_heading(cell)) == "sense")
     under, beside = ([word_in(line.get(at)) in SENSES for line in table.lines.values()] for at in (sense, sense + 1))
     if 0 in header and any(beside) and not any(under):
-        table.sheet.lines[table.header_row] = {at + 1: cell for at, cell in header.items()}
+        table.own_header = {at + 1: cell for at, cell in header.items()}
 
 
 def _is_text(cells: list[Cell]) -> bool:

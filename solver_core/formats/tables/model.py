@@ -9,9 +9,11 @@ from solver_core.formats.common.refusal import Refusal
 from solver_core.formats.places import looks_of
 from solver_core.formats.tables.cells import Cell, Sheet, Unreadable, name_in
 from solver_core.formats.tables.estimates import declared_in
+from solver_core.formats.tables.finding import doubts_on, find_tables, no_table
 from solver_core.formats.tables.grid import read_grid
 from solver_core.formats.tables.headings import SETTINGS_HEADING, plain_heading
-from solver_core.formats.tables.table import Table, calculated, find_tables, no_table, read_book
+from solver_core.formats.tables.layouts import grids_on_their_side, join_header_lines
+from solver_core.formats.tables.table import Table, calculated, read_book
 from solver_core.formats.tables.workbook import Workbook
 from solver_core.model.errors import Fault, InputError, Notice, listed, quoted, suggestion
 from solver_core.model.limits import Limits
@@ -52,7 +54,7 @@ def _sheet_called(book: Workbook, title: str) -> int:
 def _has_released_grid(book: Workbook, new_draft: NewDraft) -> bool:
     """A grid that was read before saved models were keeps its place."""
     try:
-        _grid(book.copy().sheets, new_draft, None)
+        _grid(book.sheets, new_draft, None, takes_other_layouts=False)
     except InputError:
         return False
     return True
@@ -102,9 +104,18 @@ def _is_for_saved_model(table: Table) -> bool:
     )
 
 
-def _grid(sheets: list[Sheet], new_draft: NewDraft, chosen: Sheet | None) -> Draft:
+def _grid(sheets: list[Sheet], new_draft: NewDraft, chosen: Sheet | None, takes_other_layouts: bool = True) -> Draft:
     tables, passed_over = find_tables(sheets)
     grids = [table for table in tables if table.kind == "grid" and (chosen is None or table.sheet is chosen)]
+    if takes_other_layouts:
+        grids = _in_usual_layout(grids) or _on_their_side([chosen] if chosen else sheets)
+        if grids and grids[0].sheet.is_turned:
+            passed_over = [
+                each
+                for each in passed_over
+                if f"{grids[0].sheet.place()}, " not in each.message and grids[0].sheet.title
+            ]
+            passed_over += doubts_on(grids[0].sheet, grids)
     if not grids:
         hidden = "".join(f" {each.message}" for each in passed_over if "is hidden" in each.message)
         sheets = [chosen] if chosen else sheets
@@ -123,6 +134,23 @@ def _grid(sheets: list[Sheet], new_draft: NewDraft, chosen: Sheet | None) -> Dra
     draft.parameters.declare_all(declared_in(draft.settings.get("tables", []), draft.numerals.exact))
     read_grid(grids[0], draft)
     return draft
+
+
+def _in_usual_layout(grids: list[Table]) -> list[Table]:
+    """Where cells are merged over both lines of a header, each line looks like a header."""
+    kept: list[Table] = []
+    for grid in grids:
+        if kept and kept[-1].sheet is grid.sheet and kept[-1].header_row + 1 == grid.header_row:
+            kept[-1].lines = {grid.header_row: grid.header, **grid.lines}
+        else:
+            kept.append(grid)
+    for grid in kept:
+        join_header_lines(grid)
+    return kept
+
+
+def _on_their_side(sheets: list[Sheet]) -> list[Table]:
+    return [grid for sheet in sheets if not sheet.hidden for grid in grids_on_their_side(sheet)]
 
 
 def _new_draft(tables: list[Table], new_draft: NewDraft) -> Draft:

@@ -1,4 +1,4 @@
-"""Finding the tables in a file, and saying at which cell something is wrong."""
+"""A file's sheets, and a table on one that says at which cell something is wrong."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
@@ -7,25 +7,18 @@ from typing import Any
 
 from solver_core.formats.common.numerals import Numerals, Value
 from solver_core.formats.common.refusal import MOST_FAULTS, PastLimit, Refusal
-from solver_core.formats.common.statistics import MOMENTS, PERCENTILES, STATISTICS
 from solver_core.formats.common.text import opened
 from solver_core.formats.tables.amounts import Amounts, is_numeric, is_percentage
-from solver_core.formats.tables.cells import Cell, Line, Sheet, address
+from solver_core.formats.tables.cells import Cell, Line, Sheet
 from solver_core.formats.tables.delimited import read_delimited
 from solver_core.formats.tables.headings import (
-    ESTIMATE_HEADINGS,
-    GRID_HEADINGS,
     POINTS,
-    SETTINGS_HEADING,
     Kind,
-    kind_of_header,
     plain_heading,
 )
 from solver_core.formats.tables.workbook import Workbook, read_workbook
-from solver_core.model.errors import Fault, InputError, Notice, listed, quoted
+from solver_core.model.errors import Fault, InputError, Notice, quoted
 from solver_core.model.limits import Limits
-
-_TELLING_WORDS = {SETTINGS_HEADING, *GRID_HEADINGS, *ESTIMATE_HEADINGS}
 
 
 @dataclass
@@ -38,10 +31,12 @@ class Table:
     lines: dict[int, Line] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
+    own_header: Line | None = None  # where that is not just the sheet's line
+    above: dict[int, Line] = field(default_factory=dict)  # the lines before it that belong to no table
 
     @property
     def header(self) -> Line:
-        return self.sheet.lines[self.header_row]
+        return self.own_header or self.sheet.lines[self.header_row]
 
     def refuse(self, row: int, column: int, detail: str) -> None:
         self.faults.append(self.sheet.fault(row, column, detail))
@@ -79,7 +74,7 @@ class Table:
         found: dict[str, int] = {}
         for column, cell in sorted(self.header.items()):
             if (word := known.get(plain_heading(cell))) and found.setdefault(word, column) != column:
-                first = address(self.header_row, found[word])
+                first = self.sheet.address(self.header_row, found[word])
                 self.refuse(self.header_row, column, f"The heading {word!r} is also in {first}.{advice}")
         return found
 
@@ -133,7 +128,9 @@ class Table:
 
     def note_passed_over(self, rows: list[int]) -> None:
         if rows:
-            message = f"Lines with no numbers were passed over: {listed(list(map(str, rows)), show=str)}."
+            message = (
+                f"{self.sheet.line_word.capitalize()}s with no numbers were passed over: {self.sheet.listed(rows)}."
+            )
             self.warn("ignored_input", rows[0], min(self.lines[rows[0]]), message)
 
 
@@ -189,76 +186,3 @@ def read_book(
     for sheet in book.sheets:
         sheet.file, sheet.pointer, sheet.is_encoding_guessed = file, pointer, bool(warnings)
     return book, [Notice(each.code, where + each.message) for each in warnings]
-
-
-def find_tables(sheets: list[Sheet]) -> tuple[list[Table], list[Notice]]:
-    """With a warning for each sheet that is passed over though it seems to hold a table."""
-    tables, warnings = [], []
-    for sheet in sheets:
-        found = _tables_in(sheet)
-        if found and sheet.hidden:
-            warnings.append(Notice("ignored_input", f"{sheet.place()} is hidden, so its table was passed over."))
-        elif found:
-            tables += found
-            warnings += _doubts_on(sheet, found)
-        elif not sheet.hidden and (near := _near_header(sheet)):
-            warnings.append(Notice("ignored_input", f"{near} The sheet was passed over."))
-    return tables, warnings
-
-
-def _doubts_on(sheet: Sheet, tables: list[Table]) -> list[Notice]:
-    """One for each kind of doubt about a stored value that a table reads."""
-    firsts: dict[str, tuple[int, int]] = {}
-    for (row, column), doubt in sheet.doubted.items():
-        if any(row in table.lines and column in table.header for table in tables):
-            firsts.setdefault(doubt, (row, column))
-    return [Notice("stale_values", f"{sheet.place(*cell)}: {doubt}") for doubt, cell in firsts.items()]
-
-
-def no_table(sheets: list[Sheet], wanted: str) -> InputError:
-    near = next(filter(None, map(_near_header, sheets)), None)
-    file = f"{quoted(sheets[0].file)}: " if sheets and sheets[0].file else ""
-    return InputError(Fault(f"{near} {wanted}" if near else file + wanted, sheets[0].pointer if sheets else None))
-
-
-def _words_by_row(sheet: Sheet) -> dict[int, set[str]]:
-    texts = {cell for line in sheet.lines.values() for cell in line.values() if type(cell) is str}
-    words = {text: word for text in texts if not text[0].isdigit() and (word := plain_heading(text)) in _TELLING_WORDS}
-    telling = set(words)
-    return {
-        row: {words[cell] for cell in telling.intersection(line.values())}
-        for row, line in sheet.lines.items()
-        if not telling.isdisjoint(line.values())
-    }
-
-
-def _tables_in(sheet: Sheet) -> list[Table]:
-    tables: list[Table] = []
-    words = _words_by_row(sheet)
-    for row, line in sheet.lines.items():
-        if row in words and (kind := kind_of_header(words[row])):
-            if not tables or line != tables[-1].header:  # a header may be repeated, as on each printed page
-                tables.append(Table(kind, sheet, row))
-        elif tables:
-            tables[-1].lines[row] = line
-    return tables
-
-
-def _near_header(sheet: Sheet) -> str | None:
-    for row, words in _words_by_row(sheet).items():
-        if kind_of_header(words):
-            return None
-        if "sense" in words:
-            lacking = "'limit'"
-        elif words & {"limit", "rhs"} and len(sheet.lines[row]) > 2:
-            lacking = "'sense'"
-        elif words & {"row", "parameter"} and (given := words.intersection(STATISTICS)):
-            lacking = repr(
-                next(each for each in (MOMENTS if given <= {*MOMENTS} else PERCENTILES) if each not in given)
-            )
-        elif len(words & {"row", "variable", "parameter", *POINTS}) > 1:
-            lacking = "'likely'" if words & {"row", "parameter"} else "'row'"
-        else:
-            continue
-        return f"{sheet.place(row, min(sheet.lines[row]))}: This line looks like a header, but has no column {lacking}."
-    return None

@@ -53,7 +53,7 @@ def write_grid(problem: Problem, kind: str) -> tuple[bytes, list[Notice]]:
     lines = [
         [
             _name(each["name"]),
-            *(_cell(each["terms"].get(variable) or None) for variable in problem.variables),
+            *(_cell(each["terms"].get(variable) or _zero(each, problem)) for variable in problem.variables),
             each["sense"],
             *(_points(each.get("rhs")) if limits == POINTS else [_cell(each.get("rhs"))]),
             *(_cell(each.get(word)) for word in settings),
@@ -106,6 +106,11 @@ def write_estimates(problem: Problem, kind: str) -> tuple[bytes, list[Notice]]:
         given = {name: document["parameters"][name] for at, name in enumerate(own.names) if at not in own.refusals}
         pages = [Page("Parameters", ["parameter", *POINTS], _parameter_lines(given)), *pages[: bool(lines)]]
     return _saved(pages, kind), notices
+
+
+def _zero(holder: Mapping[str, Any], problem: Problem) -> int | None:
+    """The reader doubts the one empty cell in an objective's line."""
+    return 0 if holder["sense"] in ("max", "min") and len(holder["terms"]) >= len(problem.variables) - 1 > 1 else None
 
 
 def _input_cells(workbook: SheetModel, parameters: Parameters) -> Page:
