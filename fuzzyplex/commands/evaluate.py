@@ -28,7 +28,11 @@ def evaluate(file: BinaryIO, plan: BinaryIO, overrides: dict[str, Any], **output
         raise InputError(*(replace(fault, detail=f"In the plan: {fault.detail}") for fault in error.faults)) from None
     if later and not problem.options.get("adjustable"):
         problem = replace(problem, options={**problem.options, "adjustable": _patterns_for(later, problem.variables)})
-    answer(judging(problem, values), **outputs)
+    try:
+        answer(judging(problem, values), **outputs)
+    except InputError as error:  # the user wrote no option `plan`, and would not know the pointer to it
+        faults = (replace(each, pointer=None) if each.pointer == "/options/plan" else each for each in error.faults)
+        raise InputError(*faults) from None
 
 
 def _patterns_for(chosen: Sequence[str], names: Sequence[str]) -> list[str]:

@@ -95,7 +95,7 @@ def solve_in_arrays(
         seconds=time.monotonic() - began,
         history=recording.history,
         warm_start=found.bases,
-        sheet=problem.workbook and problem.workbook.sheet,
+        sheet=problem.workbook.sheet if problem.workbook else None,
     )
 
 

@@ -36,14 +36,14 @@ from solver_core.model.sheet_model import (
 _MOST_INPUTS_BY_LABEL = 5_000
 
 
-def read_saved_model(book: Workbook, sheet: int, draft: Draft) -> None:
+def read_saved_model(book: Workbook, sheet: int, draft: Draft) -> SheetModel:
     names = SavedNames(Calculator(book, {}, traces_inputs=False, checks=False), sheet)
     model = LinearModel(book, names.model())
     if model.saved.objective and not names.states_sense():
         message = f"The saved model does not say whether to maximise or minimise. It was taken as {model.saved.sense}."
         draft.warn("assumed_sense", message)
     try:
-        _Drafting(model, draft).fill()
+        return _Drafting(model, draft).fill()
     except (Refusal, FormulaError) as refusal:
         refuse_model(book, sheet, refusal.detail)
     except Failure:
@@ -58,7 +58,7 @@ class _Drafting:
         self._variables = self._naming.variables(model.blocks)
         self._variable_at = dict(zip(model.decisions, self._variables, strict=True))
 
-    def fill(self) -> None:
+    def fill(self) -> SheetModel:
         model, draft, saved = self._model, self._draft, self._model.saved
         limits = model.limits + self._target()
         rows = [(limit.saved.relation, row) for limit in limits for row in limit.rows]
@@ -98,6 +98,7 @@ class _Drafting:
             constraints=addressed(problem.constraints, row_places),
             workbook=described,
         )
+        return described
 
     def _target(self) -> list[Limit]:
         """A value to reach is a row. The cell stays the objective too, so that the answer shows it."""

@@ -1,6 +1,6 @@
-"""The user's own workbook, with a plan in its decision cells."""
+"""The user's own workbook, with a plan in its decision cells: written into a copy, or read from it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from math import isfinite
 from typing import Any
@@ -18,7 +18,7 @@ from solver_core.formats.tables.model import saved_sheet
 from solver_core.formats.tables.package import DAMAGE
 from solver_core.formats.tables.table import read_book
 from solver_core.formats.tables.workbook import Workbook
-from solver_core.model.errors import Fault, InputError, quoted
+from solver_core.model.errors import Fault, InputError, listed, quoted
 from solver_core.model.limits import DEFAULT_LIMITS, Limits
 
 
@@ -41,12 +41,33 @@ def fill_workbook(
         raise InputError(Fault("The workbook cannot be copied. Save it again in a spreadsheet program.")) from None
 
 
+def saved_plan(book: Workbook, variables: Sequence[str]) -> dict[str, float] | None:
+    """The plan that stands in the cells of the one saved model with these variables, if there is one."""
+    calculator, names, plans = Calculator(book, {}, traces_inputs=False, checks=False), set(variables), {}
+    for sheet in book.sheets_with_models():
+        with suppress(InputError):
+            if (cells := _cells_by_name(calculator, sheet)).keys() <= names:
+                values = {name: calculator.value(place) for name, place in cells.items()}
+                plans[str(book.sheets[sheet].title)] = {
+                    name: each if type(each) is float else 0.0 for name, each in values.items()
+                }
+    if len(plans) > 1:
+        raise InputError(
+            Fault(f"Several sheets hold a plan for this model: {listed(list(plans))}. Give a file with one.")
+        )
+    return next(iter(plans.values()), None)
+
+
+def _cells_by_name(calculator: Calculator, sheet: int) -> dict[str, Place]:
+    blocks = decision_cells(calculator.book, sheet, SavedNames(calculator, sheet).decisions())
+    places = [place for each in blocks.values() for place in each]
+    return dict(zip(Naming(recalculate_labels(calculator.book), places).variables(blocks), places, strict=True))
+
+
 def _plan_in_cells(book: Workbook, sheet: int, plan: Mapping[str, float]) -> dict[Place, float]:
     calculator = Calculator(book, {}, traces_inputs=False, checks=False)
-    blocks = decision_cells(book, sheet, SavedNames(calculator, sheet).decisions())
-    places = [place for each in blocks.values() for place in each]
     given = {}
-    for place, name in zip(places, Naming(recalculate_labels(book), places).variables(blocks), strict=True):
+    for name, place in _cells_by_name(calculator, sheet).items():
         if name not in plan:
             detail = f"The plan has no value for this decision, {quoted(name)}. Is it the plan of another workbook?"
             raise InputError(calculator.fault(place, detail))

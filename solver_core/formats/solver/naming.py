@@ -9,9 +9,9 @@ from typing import TypeAlias
 
 from solver_core.formats.common.names import LONGEST_NAME, NOT_IN_NAMES, unused_name
 from solver_core.formats.solver.labels import Labels
-from solver_core.formats.solver.references import Area, Cells, area_of, reference_in, sheet_prefix
+from solver_core.formats.solver.references import Area, Cells, area_of, reference_in
 from solver_core.formats.solver.values import Place
-from solver_core.formats.tables.cells import address
+from solver_core.formats.tables.cells import address, sheet_prefix
 from solver_core.formats.tables.workbook import Workbook
 
 Words: TypeAlias = tuple[str, ...]

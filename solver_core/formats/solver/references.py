@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 from solver_core.formats.solver.values import Place, error
-from solver_core.formats.tables.cells import address, column_number
+from solver_core.formats.tables.cells import address, column_number, sheet_prefix
 from solver_core.formats.tables.workbook import ListTable
 
 LAST_ROW, LAST_COLUMN = 2**20, 2**14 - 1
@@ -26,7 +26,6 @@ _PARTS = re.compile(rf"({_SHEET})?(.*)", re.DOTALL)
 _CORNER = re.compile(r"(?:(\$?)([A-Za-z]+))?(?:(\$?)([0-9]+))?")
 _IS_CELLS = re.compile(_CELLS)
 _ITEM = re.compile(r"\[((?:'.|[^\[\]'])*+)\]", re.DOTALL)
-_PLAIN_TITLE = re.compile(r"[^\W\d][\w.]*")
 
 
 class Area(NamedTuple):
@@ -178,11 +177,6 @@ def part_of_table(table: ListTable, columns: str, row: int) -> Area | None:
 def written(title: str, area: Area) -> str:
     """The area as a formula on another sheet has it, such as `Plan!B5` or `'My plan'!B5:C5`."""
     return f"{sheet_prefix(title)}{addresses(area)}"
-
-
-@lru_cache(maxsize=2**8)
-def sheet_prefix(title: str) -> str:
-    return f"{title}!" if _PLAIN_TITLE.fullmatch(title) else "'" + title.replace("'", "''") + "'!"
 
 
 def addresses(area: Area) -> str:

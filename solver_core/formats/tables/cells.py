@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
 from solver_core.formats.common.names import checked_name
@@ -18,6 +18,7 @@ Line: TypeAlias = dict[int, Cell]  # the filled cells, by column from 0
 BLANKS = " \t\n\r\x0b\x0c\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\u2060\ufeff"
 DASHES = {"-", "–", "—", "−"}
 ERROR_VALUE = re.compile(r"#(?:N/A|NV|[A-Z][A-Z/0_¡]{2,12}[!?]|#{2,})|Err:\d{3}")
+_PLAIN_TITLE = re.compile(r"[^\W\d][\w.]*")
 _ADDRESS = re.compile(r"\$?([A-Za-z]{1,3})\$?([0-9]{1,7})")
 
 
@@ -115,6 +116,11 @@ def address(row: int, column: int) -> str:
         column, letter = divmod(column, 26)
         letters, column = chr(ord("A") + letter) + letters, column - 1
     return f"{letters}{row}"
+
+
+@lru_cache(maxsize=2**8)
+def sheet_prefix(title: str) -> str:
+    return f"{title}!" if _PLAIN_TITLE.fullmatch(title) else "'" + title.replace("'", "''") + "'!"
 
 
 def position(text: str) -> tuple[int, int]:

@@ -24,6 +24,7 @@ from solver_core.model.errors import quoted, suggestion
 _YES, _NO = {"yes", "y", "true", "1", "x", "✓", "✔", "integer", "int", "binary"}, {"no", "n", "false", "0"}
 _NO_BOUND = {"none", "free", "unlimited", "no limit"}
 _THOUSANDS = re.compile(r"-?([1-9][0-9]{0,2}),([0-9]{3})")
+_TITLE = re.compile(r"(?:\b(?:week|month|quarter|year|date|period|version|page|plan|for|no\.?)|#)$")
 _LIMITS = ("limit", *POINTS)
 _NO_SENSE = (
     "This line has numbers, but no sense. Write <=, >=, =, max or min, or name the line lower, upper or integer. "
@@ -89,9 +90,7 @@ class _Grid:
             is_named = plain_heading(line.get(self._names)) in VARIABLE_LINES
             if numbers and (is_named or word_in(line.get(self._sense)) in SENSES):
                 table.refuse(row, min(numbers), "This line stands above the header. Move it below.")
-            elif row in table.above and any(
-                is_numeric(line[at]) and not isinstance(line[at], Unreadable) for at in numeric.intersection(line)
-            ):
+            elif row in table.above and _may_hold_limits(line, numeric):
                 passed_over.append(row)
         if passed_over:
             message = f"Numbers above the header were passed over, in these lines: {table.sheet.listed(passed_over)}."
@@ -233,6 +232,12 @@ class _Grid:
                     advice = " An objective's fixed part goes under 'constant', and its goal under 'best' and 'worst'."
                     advice += " For a row with a minimum or a maximum, write >= or <= as its sense."
                 self._table.refuse(row, column, f"{holder} has no {word}.{advice}")
+
+
+def _may_hold_limits(line: Line, columns: set[int]) -> bool:
+    """A title such as `Week | 7` does not."""
+    count = sum(is_numeric(line[at]) and not isinstance(line[at], Unreadable) for at in columns.intersection(line))
+    return count > 1 or (count == 1 and not _TITLE.search(plain_heading(line[min(line)])))
 
 
 def _sense_in(cell: Cell) -> Any:

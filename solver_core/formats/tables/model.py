@@ -7,11 +7,12 @@ from solver_core.formats.common.draft import Draft
 from solver_core.formats.common.numerals import NOTATIONS
 from solver_core.formats.common.refusal import Refusal
 from solver_core.formats.places import looks_of
+from solver_core.formats.tables.beside_inputs import is_for_saved_model, key_by_cell
 from solver_core.formats.tables.cells import Cell, Sheet, Unreadable, name_in
 from solver_core.formats.tables.estimates import declared_in
 from solver_core.formats.tables.finding import doubts_on, find_tables, no_table
 from solver_core.formats.tables.grid import read_grid
-from solver_core.formats.tables.headings import SETTINGS_HEADING, plain_heading
+from solver_core.formats.tables.headings import SETTINGS_HEADING
 from solver_core.formats.tables.layouts import grids_on_their_side, join_header_lines
 from solver_core.formats.tables.table import Table, calculated, read_book
 from solver_core.formats.tables.workbook import Workbook
@@ -87,21 +88,16 @@ def _with_models(book: Workbook) -> list[Sheet]:
 def _saved_model(book: Workbook, number: int, new_draft: NewDraft) -> Draft:
     from solver_core.formats.solver.drafting import read_saved_model  # its tokeniser is slow to load
 
-    if any(map(_is_for_saved_model, find_tables(book.sheets)[0])) and book.lacks_values():
+    if any(map(is_for_saved_model, find_tables(book.sheets)[0])) and book.lacks_values():
         sheets = calculated(book.copy())
     else:
         sheets = book.sheets
-    draft = _new_draft([each for each in find_tables(sheets)[0] if _is_for_saved_model(each)], new_draft)
-    read_saved_model(book, number, draft)
+    tables = [each for each in find_tables(sheets)[0] if is_for_saved_model(each)]
+    draft = _new_draft(tables, new_draft)
+    inputs = {each.cell for each in read_saved_model(book, number, draft).inputs}
+    for table in draft.settings.get("tables", []):
+        key_by_cell(table, inputs)
     return draft
-
-
-def _is_for_saved_model(table: Table) -> bool:
-    """A planner's own table may well be headed 'constraint', 'min' and 'max', and is no list of estimates."""
-    words = {plain_heading(cell) for cell in table.header.values()}
-    return table.kind == "settings" or (
-        table.kind == "estimates" and not words.isdisjoint(("likely", "low", "sd", "p10"))
-    )
 
 
 def _grid(sheets: list[Sheet], new_draft: NewDraft, chosen: Sheet | None, takes_other_layouts: bool = True) -> Draft:

@@ -109,7 +109,7 @@ def test_a_tolerance_in_per_cent_is_ambiguous():
     [
         (GRID.replace("100", ""), "assumed_limit"),
         (GRID.replace("100", '"1,000"'), "assumed_separator"),
-        (GRID.replace("limit", "limit,price").replace("100", "100,3"), "assumed_column"),
+        (GRID.replace("limit", "limit,price").replace("100", "100,3").replace("max,", "max,,1"), "assumed_column"),
         (GRID.replace("tables", "hours used"), "assumed_column"),
         (GRID.replace("100", "100,,,12"), "ignored_input"),
     ],
