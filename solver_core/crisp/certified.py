@@ -12,7 +12,7 @@ from solver_core.crisp.no_optimum import directions, elastic, is_contradiction, 
 from solver_core.crisp.noise import clean_duals, clean_plan
 from solver_core.crisp.residuals import Prices, Residuals, residuals_of, row_sizes
 from solver_core.engines.interface import Basis, Engine, LinearProgram, Outcome
-from solver_core.engines.scaling import Units, equilibrate, lies_within
+from solver_core.engines.scaling import Units, equilibrate
 from solver_core.history.recording import StageRecorder
 from solver_core.model.arrays import Array
 from solver_core.model.matrix import Matrix
@@ -64,7 +64,7 @@ class CertifiedSolver:
         engine, matrix = self.engine, lp.matrix
         if matrix not in self._units:
             self._units = dict(list(self._units.items())[-_MATRICES_KEPT:])
-            as_written = not engine.needs_scaling or lies_within(matrix.values, *_USUAL_ENTRIES)
+            as_written = not engine.needs_scaling or _has_usual_entries(matrix)
             units = Units.as_written(lp) if as_written else equilibrate(lp)
             self._units[matrix] = units.keeping_small_costs() if as_written and engine.needs_scaling else units
         yield engine, (first := self._units[matrix]), start
@@ -238,6 +238,11 @@ class _Solve:
 
     def _proof(self, lp: LinearProgram) -> Verdict:
         return _Solve(self._solver, lp, self._deadline, None, is_proof=True).verdict(None)
+
+
+def _has_usual_entries(matrix: Matrix) -> bool:
+    least, most = matrix.size_range
+    return _USUAL_ENTRIES[0] <= least and most <= _USUAL_ENTRIES[1]
 
 
 def _is_unjudged(found: Verdict) -> bool:

@@ -13,8 +13,9 @@ import numpy as np
 from solver_core.engines.highs_instance import changed_options, floats, iterations_of, run_highs
 from solver_core.engines.highs_log import LOG_SETTINGS, PivotLog
 from solver_core.engines.highs_model import LiveModel
-from solver_core.engines.interface import Basis, KeptStart, LinearProgram, Outcome, Recorder, Status
+from solver_core.engines.interface import Basis, LinearProgram, Outcome, Path, Recorder, Status
 from solver_core.engines.interior_log import INTERIOR_LOG_SETTINGS, InteriorLog
+from solver_core.engines.kept_start import KeptStart
 from solver_core.engines.simplex_budget import DENSITY_LOG_SETTINGS, SimplexBudget, is_modest
 from solver_core.model.arrays import Array
 
@@ -59,7 +60,8 @@ _CAREFUL_SETTINGS: dict[str, Any] = {
 class HighsEngine:
     """`settings` are HiGHS's options. Once `stop` is set, any solve ends as if its time were up.
 
-    With `logs_pivots`, a recorder hears the path of each LP. The first LP is solved on the model that `kept` holds.
+    With `logs_pivots`, a recorder hears the path of each LP. The first that a basis of `kept` does not settle is
+    solved on the model that `kept` holds.
 
     An LP with a start always begins with the simplex. Unless `algorithm` is `simplex`, a simplex that has spent its
     budget gives way to the interior point method. With `ipm`, and after that has happened, cold LPs go straight there.
@@ -99,6 +101,10 @@ class HighsEngine:
         self._iterations = 0
         if lp.integer.any():
             return self._search(lp, deadline, recorder)
+        if start and self._kept and (optimum := self._kept.optimum_at(start, lp)):
+            if recorder and self._logs_pivots:
+                recorder.follow(Path.staying_at(start))
+            return optimum
         kept, status = self._load(lp), None
         if start is not None:
             patience = max(_LEAST_PATIENCE, len(lp.row_lower) // 2)

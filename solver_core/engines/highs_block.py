@@ -12,7 +12,7 @@ import numpy as np
 from solver_core.engines.highs_instance import floats, iterations_of, one_thread
 from solver_core.engines.highs_model import LiveModel
 from solver_core.engines.interface import Basis, LinearProgram, Status
-from solver_core.engines.known_basis import KnownBasis
+from solver_core.engines.known_basis import BasisFactors, KnownBasis
 from solver_core.engines.scaling import equilibrate
 from solver_core.model.arrays import Array
 from solver_core.model.tolerances import NOISE
@@ -179,7 +179,8 @@ class BlockSolver:
         solution = highs.getSolution()
         x, activities = floats(solution.col_value), floats(solution.row_value)
         at_upper = np.concatenate([lp.upper - x < x - lp.lower, upper - activities < activities - lower])
-        basis = KnownBasis(lp, Basis(self._model.basic_variables(lp), at_upper), x, floats(solution.row_dual))
+        factors = BasisFactors(lp.matrix, Basis(self._model.basic_variables(lp), at_upper))
+        basis = KnownBasis(lp, factors, x, floats(solution.row_dual))
         self._credit -= self._work.factoring
         self._try(shared := _Shared(basis, highs.getBasis()), block)
         if shared.hits:

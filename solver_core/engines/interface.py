@@ -3,10 +3,9 @@
 With n columns, variable j < n is column j and variable n + i is the activity of row i, between that row's bounds.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal, NamedTuple, Protocol, TypeAlias
+from typing import Literal, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
@@ -31,15 +30,6 @@ class Basis:
         at_upper = np.zeros(columns + rows, dtype=bool)
         at_upper[:old_columns], at_upper[columns : columns + old_rows] = np.split(self.at_upper, [old_columns])
         return Basis(np.concatenate([basic, np.arange(columns + old_rows, columns + rows)]), at_upper)
-
-
-class KeptStart(dict[str, Basis]):
-    """A warm start for many like problems in turn, on one thread. HiGHS's model stays loaded between them."""
-
-    def __init__(self, bases: Mapping[str, Basis], matrix: Matrix) -> None:
-        super().__init__(bases)
-        self.matrix = matrix  # of the region that the bases were found for
-        self.live: Any = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,6 +104,10 @@ class Path:
     to_upper: Array
     phases: Array
     objectives: Array  # of a perturbed program, and NaN where HiGHS had another objective
+
+    @classmethod
+    def staying_at(cls, start: Basis) -> "Path":
+        return cls(start, start.basic, *(np.empty(0, kind) for kind in (np.int32, np.int32, bool, np.uint8, float)))
 
 
 class InteriorPoint(NamedTuple):

@@ -63,6 +63,8 @@ class Units:
 
     def scaled(self, lp: LinearProgram, cost_unit: float, value_unit: float = 1.0) -> LinearProgram:
         """With all values in a further common unit. The objective is then in `cost_unit * value_unit`."""
+        if self.matrix is lp.matrix and cost_unit == value_unit == 1:
+            return lp  # only units as written share the program's matrix
         columns, rows = self.columns * value_unit, self.rows * value_unit
         return LinearProgram(
             self.matrix,

@@ -1,5 +1,6 @@
 """A sparse matrix of floats or fractions. scipy's cannot hold fractions, and takes long to import."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -7,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from solver_core.model.arrays import Array, full, is_exact, sum_by
+
+_LEAST_REMEMBERED_ENTRIES = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,10 +42,26 @@ class Matrix:
         return self.rows, self.columns, self.values
 
     def dot(self, x: Array) -> Array:
-        return self._by_row(np.add, self.values * x[self._column_places])
+        return self._remembered("dot", x, lambda: self._by_row(np.add, self.values * x[self._column_places]))
 
     def transposed_dot(self, y: Array) -> Array:
-        return sum_by(self._column_places, self.values * y.repeat(self._row_lengths), self.shape[1])
+        def product() -> Array:
+            return sum_by(self._column_places, self.values * y.repeat(self._row_lengths), self.shape[1])
+
+        return self._remembered("transposed_dot", y, product)
+
+    def _remembered(self, kind: str, vector: Array, product: Callable[[], Array]) -> Array:
+        """Checking, recording and describing an answer all ask for the same products, so the last ones are kept."""
+        if vector.dtype != float or len(self.values) < _LEAST_REMEMBERED_ENTRIES:
+            return product()
+        key, last = vector.tobytes(), self._last_products.get(kind)
+        if last is None or last[0] != key:
+            last = self._last_products[kind] = key, product()
+        return last[1].copy()
+
+    @cached_property
+    def _last_products(self) -> dict[str, tuple[bytes, Array]]:
+        return {}
 
     def select(self, rows: Array, columns: Array) -> "Matrix":
         """The given distinct rows and columns, in the given order."""
@@ -60,6 +79,12 @@ class Matrix:
     @cached_property
     def magnitudes(self) -> "Matrix":
         return Matrix(self.shape, self.rows, self.columns, np.abs(self.values))
+
+    @cached_property
+    def size_range(self) -> tuple[float, float]:
+        """The least and the largest size of an entry that is not zero."""
+        sizes = self.magnitudes.values[self.values != 0]
+        return sizes.min(initial=np.inf), sizes.max(initial=0)
 
     @cached_property
     def largest_in_row(self) -> Array:

@@ -4,13 +4,13 @@ from dataclasses import replace
 from threading import Event
 from typing import Any, NamedTuple
 
-from solver_core.engines.interface import KeptStart
+from solver_core.engines.kept_start import KeptStart
 from solver_core.history import History
 from solver_core.history.recording import Watcher
 from solver_core.model.limits import Limits
-from solver_core.model.matrix import Matrix
 from solver_core.model.problem import Problem
 from solver_core.pipeline.result_parts import names_of, parts_of
+from solver_core.pipeline.shared_formulation import SharedFormulation
 from solver_core.pipeline.solving import solve_in_arrays
 from solver_core.solving.named_arrays import spelled_out
 
@@ -33,19 +33,19 @@ class SolvedBase:
     """Every scenario starts from the base's own optimum, so its answer is the same whichever came before it."""
 
     def __init__(self, problem: Problem, seconds: float, limits: Limits) -> None:
-        self.problem, self._limits, self._matrices = problem, limits, list[Matrix]()
+        self.problem, self._limits, self._shared = problem, limits, SharedFormulation()
         self._names = names_of(problem)
         options = {**problem.options, "time_limit": seconds, "futures": 0, "ladder": False}
         plain, stop = replace(problem, options=options), Event()
         # Neither search takes a warm start, so it is stopped at once, and only shows the shape of an answer.
         if is_search := problem.integer.any() or problem.options.get("reliability"):
             stop.set()
-        first = solve_in_arrays(plain, limits, stop=stop if is_search else None, matrices=self._matrices)
-        self._start = {} if is_search else KeptStart(first.warm_start, self._matrices[0])
+        first = solve_in_arrays(plain, limits, stop=stop if is_search else None, formulating=self._shared.of)
+        self._start = {} if is_search else KeptStart(first.warm_start, self._shared.matrices[0])
         # What a scenario's result and history are most like. That is the base as a scenario that changes nothing.
         is_quick = self._start and first.seconds < _MOST_SECONDS_TO_REPEAT
         self.typical = self.solve(plain) if is_quick else SolvedScenario(self._names, first.to_dict(), first.history)
 
     def solve(self, scenario: Problem, watcher: Watcher | None = None) -> SolvedScenario:
-        result = solve_in_arrays(scenario, self._limits, watcher, self._start, matrices=self._matrices)
+        result = solve_in_arrays(scenario, self._limits, watcher, self._start, formulating=self._shared.of)
         return SolvedScenario(self._names, result.to_dict(), result.history)

@@ -1,11 +1,11 @@
 """From a problem to its result."""
 
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from math import inf
 from threading import Event
-
-import numpy as np
+from typing import NamedTuple
 
 from solver_core.crisp.run import WarmStart
 from solver_core.deciding.findings import Findings
@@ -14,12 +14,10 @@ from solver_core.deciding.risk_warnings import plan_at_risk
 from solver_core.history.recording import Recording, Watcher
 from solver_core.model.fixing import with_fixed_variables
 from solver_core.model.limits import DEFAULT_LIMITS, Limits
-from solver_core.model.matrix import Matrix
 from solver_core.model.problem import Problem
 from solver_core.pipeline.documents import as_json
 from solver_core.pipeline.result import Result
 from solver_core.regions.formulation import Formulation
-from solver_core.regions.region import Region
 from solver_core.rules.assignment import assign_rules
 from solver_core.rules.formulating import formulate
 from solver_core.solving import preparation
@@ -54,26 +52,34 @@ def solve(
     return Result(**spelled_out(vars(solve_in_arrays(problem, limits, watcher, warm_start, stop))))
 
 
-def solve_in_arrays(
-    problem: Problem,
-    limits: Limits,
-    watcher: Watcher | None = None,
-    warm_start: WarmStart | None = None,
-    stop: Event | None = None,
-    matrices: list[Matrix] | None = None,
-) -> Result:
-    """Its plan and rows are not yet spelled out. The first solve that is given `matrices` leaves its own there."""
-    began = time.monotonic()
+class Formulated(NamedTuple):
+    problem: Problem  # as its options have changed it
+    setup: Setup
+    formulation: Formulation
+
+
+def formulated(problem: Problem, limits: Limits) -> Formulated:
     problem = problem.respread(problem) if problem.respread else problem
     problem = with_fixed_variables(as_asked(problem))
     setup = prepare(problem, limits)
     if setup.options.exact:
         problem = problem.in_fractions()
         setup = replace(setup, rules=setup.rules and assign_rules(problem, setup.options))
+    return Formulated(problem, setup, formulate(problem, setup.options, setup.rules))
+
+
+def solve_in_arrays(
+    problem: Problem,
+    limits: Limits,
+    watcher: Watcher | None = None,
+    warm_start: WarmStart | None = None,
+    stop: Event | None = None,
+    formulating: Callable[[Problem, Limits], Formulated] = formulated,
+) -> Result:
+    """Its plan and rows are not yet spelled out."""
+    began = time.monotonic()
+    problem, setup, formulation = formulating(problem, limits)
     deadline, recording = began + (setup.options.time_limit or inf), Recording(watcher, stop)
-    formulation = formulate(problem, setup.options, setup.rules)
-    if matrices is not None:
-        formulation = _with_known_matrices(formulation, matrices)
     if setup.futures or setup.options.needs_planner:
         # A plain solve is spared the loading of all this.
         from solver_core.deciding.decision import Decision
@@ -97,23 +103,6 @@ def solve_in_arrays(
         warm_start=found.bases,
         sheet=problem.workbook.sheet if problem.workbook else None,
     )
-
-
-def _with_known_matrices(formulation: Formulation, known: list[Matrix]) -> Formulation:
-    """What has been worked out for a matrix, and an engine that has it loaded, go by its identity."""
-    if not known:
-        known += formulation.region.matrix, formulation.ranked_region.matrix
-
-    def shared(region: Region, matrix: Matrix) -> Region:
-        pairs = zip(region.matrix.entries, matrix.entries, strict=True)
-        is_same = region.matrix.shape == matrix.shape and all(
-            own is other or (own.dtype == other.dtype and np.array_equal(own, other)) for own, other in pairs
-        )
-        return replace(region, matrix=matrix) if is_same else region
-
-    ranked = shared(formulation.ranked_region, known[1])
-    region = ranked if formulation.region is formulation.ranked_region else shared(formulation.region, known[0])
-    return replace(formulation, region=region, ranked_region=ranked)
 
 
 def _drawing(setup: Setup) -> dict[str, int]:

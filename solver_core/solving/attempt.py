@@ -7,7 +7,8 @@ from typing import Any, TypeVar
 from solver_core.crisp.residuals import Residuals
 from solver_core.crisp.run import Run, WarmStart
 from solver_core.crisp.solution import NoOptimumError
-from solver_core.engines.interface import Engine, KeptStart
+from solver_core.engines.interface import Engine
+from solver_core.engines.kept_start import KeptStart
 from solver_core.engines.simplex import SimplexEngine
 from solver_core.history.recording import Recording
 from solver_core.judging.conflict import explain_infeasibility

@@ -7,6 +7,7 @@ import pytest
 import fuzzyplex
 from benchmarks.models import production_plan
 from solver_core import History, Limits, SolvedBase, result_json, solve, verify
+from solver_core.engines import highs
 from solver_core.formats import apply_scenario
 from tests.solver_core.models import model
 
@@ -22,6 +23,9 @@ SCENARIOS = [
     {"bounds": {"sell_1_0": {"upper": 2}, "make_2_1": {"lower": 3}}},
     {"rhs": {"machine_0_0": 20}, "options": {"iteration_limit": 0}},
     {"rhs": {"machine_2_1": 11}, "options": {"history": "summary"}},
+    {"rhs": {"balance_0_0": 0.01}},
+    {"rhs": {"balance_0_0": [-0.01, 0, 0.02]}},
+    {"rhs": {"balance_1_1": -0.01}, "name": "a little more"},
 ]
 
 
@@ -88,3 +92,52 @@ def test_a_large_scenario_has_every_pivot_by_default():
     assert sum(step["kind"] == "pivot" for step in history) == scenario.fields["iterations"] > 0
     assert history[-1]["objective"] == pytest.approx(scenario.fields["objectives"][0]["value"])
     assert all(history.tableau(index, slice(0, 2), slice(0, 2)) for index in range(len(history)))
+
+
+def small_changes(document, random, count):
+    """To right-hand sides, costs or bounds, of sizes at which the base's basis sometimes holds."""
+    limits = {row["name"]: row["rhs"] for row in document["constraints"]}
+    costs, uppers = (
+        document["objectives"][0]["terms"],
+        {name: own["upper"] for name, own in document["variables"].items()},
+    )
+
+    def moved(numbers):
+        size = 10 ** random.uniform(-3, 0)
+        return {str(name): numbers[name] * np.exp(size * random.normal()) for name in random.choice(list(numbers), 4)}
+
+    for _ in range(count):
+        yield {"rhs": moved(limits)}
+        yield {"costs": moved(costs)}
+        yield {"bounds": {name: {"upper": upper} for name, upper in moved(uppers).items()}}
+
+
+@pytest.mark.parametrize("size", [(6, 3), (16, 4)], ids=["an inverse", "sparse factors"])
+def test_where_the_bases_basis_holds_no_solver_runs_and_the_answer_is_as_right(size, monkeypatch):
+    document, runs, run = production_plan(*size) | {"options": PLAN["options"]}, [], highs.run_highs
+    base = fuzzyplex.load(document)
+    used = SolvedBase(base, 60, Limits())
+    monkeypatch.setattr(highs, "run_highs", lambda *given: runs.append(1) or run(*given))
+    outcomes = set()
+    for changes in small_changes(document, np.random.default_rng(0), 10):
+        problem, before = apply_scenario(base, changes), len(runs)
+        scenario = used.solve(problem)
+        outcomes.add((*changes, has_run := len(runs) > before))
+        found, history = orjson.loads(result_json(scenario.parts())), History.open(scenario.history.whole_chunks().get)
+        assert found["objectives"][0]["value"] == pytest.approx(solve(problem).objectives[0]["value"], rel=1e-9)
+        assert verify(problem, found).holds
+        assert has_run or [step["kind"] for step in history] == ["start"]
+        values = history.tableau(len(history) - 1, rows=slice(0))["values"]
+        assert values[: len(found["plan"])] == pytest.approx(list(found["plan"].values()))
+    assert outcomes == {(part, has_run) for part in ("rhs", "costs", "bounds") for has_run in (True, False)}
+
+
+@pytest.mark.parametrize(
+    "changes", [{}, spread("costs"), spread("matrix"), {"objectives": [*PLAN["objectives"], STOCK]}]
+)
+def test_a_formulation_that_is_taken_over_gives_the_very_same_answer(changes):
+    base = fuzzyplex.load(PLAN | changes)
+    used = SolvedBase(base, 60, Limits())
+    for each in (SCENARIOS[1], *SCENARIOS[-3:], SCENARIOS[1]):
+        problem = apply_scenario(base, each)
+        assert stored(used.solve(problem)) == stored(SolvedBase(base, 60, Limits()).solve(problem))
