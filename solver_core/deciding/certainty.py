@@ -12,7 +12,7 @@ from solver_core.model.arrays import Array
 from solver_core.model.options import Options
 from solver_core.model.problem import RULE_NAMES
 from solver_core.regions.formulation import Formulation
-from solver_core.reliability.calibration import Candidate, Solver
+from solver_core.reliability.candidates import Candidate, Solver
 from solver_core.reliability.chance_rows import ChanceRows
 from solver_core.reliability.search import unmeetable_equalities
 from solver_core.reliability.worst_futures import best_for_all_futures

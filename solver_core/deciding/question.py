@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from typing import Any
 
 from marshmallow import ValidationError
 
@@ -26,7 +27,20 @@ def as_decision(problem: Problem, insisted: Collection[str] = ()) -> Problem:
     own = METHODS.get(problem.method)
     is_unfit = own and "method" not in insisted and (own.judges_a_plan or not own.has_crisp_plan)
     usual = {"reliability": USUAL_RELIABILITY, "ladder": True}
+    if "reliability" not in options and (rules := _with_row_reliabilities(options.get("row_rules"))):
+        # Asking it of all rows at once would overrule their own reliabilities, so the other rows get one too.
+        del usual["reliability"], usual["ladder"]
+        options["row_rules"] = [{"match": "*", "reliability": USUAL_RELIABILITY}, *rules]
     return replace(problem, method="auto" if is_unfit else problem.method, options=usual | options)
+
+
+def _with_row_reliabilities(given: Any) -> list[dict[str, Any]] | None:
+    """Gives the entries of `row_rules` if any has a reliability. A faulty value is refused later."""
+    try:
+        rules = COMMON_OPTIONS["row_rules"].deserialize(given) if given else []
+    except ValidationError:
+        return None
+    return rules if any("reliability" in entry for entry in rules) else None
 
 
 def as_asked(problem: Problem) -> Problem:

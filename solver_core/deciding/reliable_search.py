@@ -9,7 +9,7 @@ from solver_core.crisp.solution import NoOptimumError
 from solver_core.deciding import risk_warnings
 from solver_core.deciding.certainty import certain_plan
 from solver_core.deciding.crisp_solver import CrispSolver
-from solver_core.deciding.measures import Measure
+from solver_core.deciding.measures import Measure, OnPaper
 from solver_core.deciding.planners.planner import Outcome
 from solver_core.futures.random_model import NO_COLUMN, Kind, RandomModel
 from solver_core.futures.recourse import OutOfTimeError
@@ -17,14 +17,16 @@ from solver_core.model.arrays import Array
 from solver_core.model.problem import EQUAL, RULE_NAMES
 from solver_core.model.tolerances import CERTIFIED
 from solver_core.regions.region import Criterion, Region
-from solver_core.reliability.calibration import Safest
+from solver_core.reliability.candidates import Safest
+from solver_core.reliability.each_row import EachRow
 from solver_core.reliability.search import SLACK, Search, unmeetable_equalities
-from solver_core.rules.assignment import assign_rules
+from solver_core.rules.assignment import assign_rules, row_reliabilities
 from solver_core.rules.formulating import formulate
 from solver_core.solving.readings import ResultStatus
 
 # Futures that are drawn cannot tell more than this from certainty.
 _HIGHEST_SEARCHED = 0.9999
+_FELT_OPTIMISM = 0.015  # a share of futures
 
 
 class _UnsolvedError(Exception):
@@ -43,11 +45,29 @@ class _RegionSolver:
     measure: Measure
     stage: str
     deadline: float
+    each_row: EachRow | None
+    # By the region that was asked for: the last one that was solved in its place, and whether each row then held.
+    stand_ins: dict[Region, tuple[Region, bool]]
+
+    @property
+    def takes_integers(self) -> bool:
+        setup = self.solver.setup
+        is_one_solve = isinstance(self.measure, OnPaper) and self.each_row is None and setup.method.name != "pareto"
+        return is_one_solve and setup.engine == "highs"
 
     def best(self, region: Region) -> Array | None:
-        self.solver.report(self.stage)
+        def solve(stricter: Region) -> Array:
+            self.solver.report(self.stage)
+            self.stand_ins[region] = stricter, False
+            return self.measure.best(stricter, self.deadline)
+
         try:
-            return self.measure.best(region, self.deadline)
+            if self.each_row is None:
+                self.solver.report(self.stage)
+                return self.measure.best(region, self.deadline)
+            placed = self.each_row.best(region, solve, self.deadline)
+            self.stand_ins[region] = placed.region, placed.is_reached
+            return placed.x[: len(region.columns)]
         except NoOptimumError as stop:
             if stop.status != "infeasible":
                 raise _UnsolvedError(stop.status, region) from stop
@@ -81,11 +101,40 @@ class ReliableSearch:
         options = replace(given, **no_rule, budget=None if given.necessity is not None else given.budget)
         self._rules = assign_rules(problem, options) if given.row_rules or problem.row_levels else None
         self._region = formulate(problem, options, self._rules).region
+        self._targets = row_reliabilities(problem, given)
+        self._each_row = EachRow(model, self._targets) if self._targets.any() else None
+        self._stand_ins: dict[Region, tuple[Region, bool]] = {}
         self._search: Search | None = None
         self._held_at_zero = np.zeros(0, dtype=int)
 
-    def best_for(self, reliability: float, deadline: float) -> Outcome:
-        solver = _RegionSolver(self._model, self._solver, self._measure, f"reliability {reliability:g}", deadline)
+    def best_for(self, reliability: float | None, deadline: float) -> Outcome:
+        """With None, only the rows' own reliabilities count."""
+        # A plan that holds as a whole does so in each row.
+        each_row = self._each_row if (reliability or 0) < self._targets.max(initial=0) else None
+        stage = f"reliability {reliability:g}" if reliability else "reliability of each row"
+        solver = _RegionSolver(self._model, self._solver, self._measure, stage, deadline, each_row, self._stand_ins)
+        return self._best_for_each_row(solver) if reliability is None else self._best_for_all_rows(reliability, solver)
+
+    def _best_for_each_row(self, solver: _RegionSolver) -> Outcome:
+        region, model = self._solver.formulation.region, self._model
+        if self._each_row:
+            is_replaced = np.append(self._each_row.fixed_rows & (model.tolerances == 0), False)[region.row_owners]
+            region = region.select(np.flatnonzero(~is_replaced), np.arange(len(region.columns)))
+        try:
+            x = solver.best(region)
+        except (_UnsolvedError, OutOfTimeError) as stop:
+            status = stop.status if isinstance(stop, _UnsolvedError) else "time_limit"
+            return self._outcome(solver, region, None, status)
+        if x is None:
+            return self._outcome(solver, region, None, "infeasible")
+        return self._outcome(solver, region, x[: len(model.adjustable)], "optimal")
+
+    def _outcome(self, solver: _RegionSolver, region: Region, plan: Array | None, status: ResultStatus) -> Outcome:
+        solved, is_reached = self._stand_ins.get(region, (region, True)) if solver.each_row else (region, True)
+        status = "target_missed" if status == "optimal" and not is_reached else status
+        return Outcome(self._measure.formulation(solved, plan), plan, status)
+
+    def _best_for_all_rows(self, reliability: float, solver: _RegionSolver) -> Outcome:
         status: ResultStatus = "optimal"
         found, region = None, self._region
         try:
@@ -108,14 +157,14 @@ class ReliableSearch:
                 found = found or self._search.best_so_far(reliability, solver)
             status = "optimal" if found and status == "numerical_trouble" else status
         if found is None:
-            return Outcome(
-                self._measure.formulation(region, None), None, "infeasible" if status == "optimal" else status
-            )
+            return self._outcome(solver, region, None, "infeasible" if status == "optimal" else status)
         if status == "optimal" and found.share < reliability - SLACK:
             status = "target_missed"
         held, limits = self._held_at_zero, self._search.crisp_limits if self._search else []
         warnings = [risk_warnings.held_at_zero(self._model.problem, held)] if len(held) else []
-        return Outcome(self._measure.formulation(found.region, found.plan), found.plan, status, warnings, limits)
+        if self._search and (leant_on := self._search.lines_leant_on(found.plan)) >= _FELT_OPTIMISM:
+            warnings.append(risk_warnings.fitted_to_lines(found.share, leant_on))
+        return replace(self._outcome(solver, found.region, found.plan, status), warnings=warnings, crisp_limits=limits)
 
     def _started(self, solver: _RegionSolver) -> Search:
         if self._search:

@@ -16,6 +16,7 @@ from solver_core.model.fuzziness import fuzzy_rows
 from solver_core.model.problem import Problem
 from solver_core.regions.region import Region
 from solver_core.reports.proof_text import change_in_words
+from solver_core.rules.assignment import row_reliabilities
 from solver_core.solving.named_arrays import NamedRows
 from solver_core.solving.preparation import Setup
 from solver_core.solving.readings import Reading
@@ -23,18 +24,22 @@ from solver_core.solving.readings import Reading
 _MOST_PATTERNS, _MOST_CHANGES = 20, 6
 # Observations are few if a plan that just meets its target fails on fewer lines than this.
 _FEWEST_FAILING_LINES = 25
-_FELT_LOSS = 0.03
+_FELT_LOSS, _STANDARD_ERRORS = 0.03, 5
 
 
 def plan_at_risk(
     problem: Problem, setup: Setup, ranked: Region, reading: Reading, stress: Stress | None
 ) -> Iterator[Notice]:
     """Warns of fuzzy rows that have no rule and a low necessity. A soft row may use its tolerance."""
+    if stress and setup.options.has_row_reliabilities:
+        yield from _rows_below_their_targets(problem, row_reliabilities(problem, setup.options), stress)
     if not reading.plan or not isinstance(reading.constraints, NamedRows) or setup.options.reliability is not None:
         return
     if setup.options.adjustable and stress and stress.holds >= USUAL_RELIABILITY:
         return  # a necessity takes every variable as fixed
     exposed = fuzzy_rows(problem) if setup.rules is None else fuzzy_rows(problem) & ~setup.rules.asked
+    if setup.options.has_row_reliabilities:
+        exposed &= row_reliabilities(problem, setup.options) == 0
     if setup.options.adjustable and stress:
         exposed &= np.isin(problem.constraints, [each.name for each in stress.rows if each.fails])
     if not exposed.any():
@@ -50,6 +55,23 @@ def plan_at_risk(
             "plan_at_risk",
             f"This plan may well break {names}, as it leaves little or no room for numbers that turn out badly. For a "
             "plan that holds in 95 of 100 futures, run `fuzzyplex decide`, or set the option reliability to 0.95.",
+        )
+
+
+def _rows_below_their_targets(problem: Problem, targets: Array, stress: Stress) -> Iterator[Notice]:
+    """Among a thousand rows that are just on target, some seem to be three standard errors short."""
+    rows, fails = (
+        np.array([problem.row_of[each.name] for each in stress.rows], dtype=int),
+        [each.fails for each in stress.rows],
+    )
+    risks = 1 - targets[rows]
+    excess = fails - risks - np.maximum(_STANDARD_ERRORS * np.sqrt(risks * (1 - risks) / stress.futures), risks / 10)
+    if len(short := np.flatnonzero(excess > 0)):
+        short = short[np.argsort(-excess[short], kind="stable")]
+        yield Notice(
+            "row_target_missed",
+            f"The plan holds less often than row_rules asks in {some_names(problem.constraints, rows[short])}. The "
+            f"first holds in {100 * (1 - fails[short[0]]):.3g} % of futures, not {100 * (1 - risks[short[0]]):g} %.",
         )
 
 
@@ -97,6 +119,15 @@ def about_the_model(model: RandomModel, target: float | None, was_chosen: bool) 
             "parameters, and it cannot tie those. Observed columns move as their lines do. For formulas, tie the "
             'parameters themselves, with "on": "parameters".',
         )
+
+
+def fitted_to_lines(share: float, leant_on: float) -> Notice:
+    """A line that a plan only just meets would have failed the plan that was made without it."""
+    return Notice(
+        "few_observations",
+        f"The plan only just meets {100 * leant_on:.2g} % of the lines, so on new cases it may hold in nearer "
+        f"{100 * max(share - leant_on, 0):.0f} % than {100 * share:.0f} %. A higher reliability makes up for that.",
+    )
 
 
 def held_at_zero(problem: Problem, columns: Array) -> Notice:

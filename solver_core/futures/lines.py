@@ -1,7 +1,6 @@
 """Observations as futures: a future takes one whole line, by its weight."""
 
 from collections.abc import Callable
-from functools import cached_property
 from math import gcd
 
 import numpy as np
@@ -25,7 +24,6 @@ class Lines:
         order = np.argsort(deviations @ (1 / np.where(self.spreads > 0, self.spreads, 1)), kind="stable")
         self.deviations, self.weights = deviations[order], weights[order]
         self._ends = np.cumsum(self.weights)
-        self._given_weights = observations.weights
 
     def __len__(self) -> int:
         return len(self.weights)
@@ -40,16 +38,6 @@ class Lines:
         """For each line, a share that picks it."""
         return self._ends - self.weights / 2
 
-    @cached_property
-    def whole_count(self) -> int | None:
-        """The fewest futures that give each line exactly its weight, if the weights are simple enough for that."""
-        for unit in (self._given_weights.min(), 1, 0.1, 0.01, 0.001):
-            multiples = self._given_weights / unit
-            if multiples.max() < 2**31 and (np.abs(multiples - multiples.round()) < _ROUNDING * multiples).all():
-                counts = multiples.round().astype(np.int64)
-                return int(counts.sum() // np.gcd.reduce(counts))
-        return None
-
     def picked(self, shares: Array) -> Array:
         return np.minimum(self._ends.searchsorted(shares, side="right"), len(self) - 1)
 
@@ -58,6 +46,16 @@ class Lines:
         _, places = np.unique(self.deviations[:, column], return_inverse=True)
         weights = np.bincount(places, self.weights)
         return (np.cumsum(weights) - weights / 2)[places]
+
+
+def whole_count(weights: Array) -> int | None:
+    """The fewest futures that give each line exactly its weight, if the weights are simple enough for that."""
+    for unit in (weights.min(), 1, 0.1, 0.01, 0.001):
+        multiples = weights / unit
+        if multiples.max() < 2**31 and (np.abs(multiples - multiples.round()) < _ROUNDING * multiples).all():
+            counts = multiples.round().astype(np.int64)
+            return int(counts.sum() // np.gcd.reduce(counts))
+    return None
 
 
 def dealer(count: int, random: np.random.Generator) -> Callable[[int, int], Array]:

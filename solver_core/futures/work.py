@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from solver_core.futures.lines import whole_count
 from solver_core.model import fuzzy
 from solver_core.model.errors import Fault, InputError
 from solver_core.model.options import Options
@@ -28,7 +29,8 @@ def futures_to_draw(problem: Problem, options: Options, is_needed: bool) -> int:
         work += size * (_WORK_OF_INTEGER_SEARCH if problem.integer[adjustable].any() else _WORK_OF_LP)
     if options.futures is None:
         usual = _USUAL_FUTURES_WITH_RECOURSE if adjustable.any() else _USUAL_FUTURES
-        return min(usual, max(_USUAL_WORK // work // 100 * 100, _FEWEST_FUTURES)) if is_needed else 0
+        usual = min(usual, max(_USUAL_WORK // work // 100 * 100, _FEWEST_FUTURES))
+        return _in_whole_rounds(problem, usual) if is_needed else 0
     if options.futures > (most := max(MOST_WORK // work, _FEWEST_FUTURES)):
         cause = "solves for the adjustable variables again" if adjustable.any() else f"draws {work - 1:,} fuzzy numbers"
         detail = (
@@ -36,3 +38,11 @@ def futures_to_draw(problem: Problem, options: Options, is_needed: bool) -> int:
         )
         raise InputError(Fault(detail, "/options/futures"))
     return options.futures
+
+
+def _in_whole_rounds(problem: Problem, futures: int) -> int:
+    """About so many, such that each observed line comes up exactly as often as its weight says."""
+    observations = problem.parameters and problem.parameters.observations
+    if not observations or not (count := whole_count(observations.weights)) or count > 2 * futures:
+        return futures
+    return count * max(round(futures / count), 1)

@@ -128,11 +128,13 @@ def _spelled_out(text: str) -> list[str]:
 
 class RowRule(fields.Dict):
     def _deserialize(self, value: Any, attr: str | None, data: Any, **kwargs: Any) -> dict[str, Any]:
-        entry = _entry(value, RULE_NAMES, '{"match": "demand_*", "necessity": 0.95}')
-        named = [name for name in RULE_NAMES if name in entry]
+        kinds = (*RULE_NAMES, "reliability")
+        entry = _entry(value, kinds, '{"match": "demand_*", "necessity": 0.95}')
+        named = [name for name in kinds if name in entry]
         if len(named) != 1:
-            raise ValidationError(f"Give exactly one of {', '.join(RULE_NAMES)}.")
-        return entry | {named[0]: fields.Float(validate=DEGREE).deserialize(entry[named[0]])}
+            raise ValidationError(f"Give exactly one of {', '.join(kinds)}.")
+        allowed = SHARE if named == ["reliability"] else DEGREE
+        return entry | {named[0]: fields.Float(validate=allowed).deserialize(entry[named[0]])}
 
 
 class Together(fields.Dict):

@@ -120,7 +120,7 @@ _FURTHER_OPTIONS: dict[str, fields.Field] = {
     "row_rules": option(
         OneOrMore,
         None,
-        'Rules for some rows: [{"match": "demand_*", "necessity": 0.95}]. Later ones win.',
+        'Rules for some rows: [{"match": "demand_*", "necessity": 0.95}], or with a reliability. Later ones win.',
         RowRule(),
         validate=FEW_PATTERNS,
     ),
@@ -212,7 +212,12 @@ class Options:
     @property
     def needs_planner(self) -> bool:
         """Whether the plan is chosen with the futures in mind, and not simply by the method."""
-        return bool(self.reliability or self.ladder or self.measure not in (None, "ranked"))
+        is_reliable = self.reliability or self.has_row_reliabilities
+        return bool(is_reliable or self.ladder or self.measure not in (None, "ranked"))
+
+    @property
+    def has_row_reliabilities(self) -> bool:
+        return any("reliability" in entry for entry in self.row_rules or ())
 
     @property
     def tail_weight(self) -> float:

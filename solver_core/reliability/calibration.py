@@ -4,18 +4,17 @@ A region only approximates that, so each plan is measured, and the region's allo
 plan is reliable enough with nothing to spare.
 """
 
-from dataclasses import dataclass
 from math import inf, log, sqrt
-from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from solver_core.model.arrays import Array
-from solver_core.regions.region import Criterion, Region
+from solver_core.regions.region import Region
+from solver_core.reliability.candidates import SEARCH_STREAM, Candidate, Solver, chosen
 from solver_core.reliability.chance_region import ChanceRegions
+from solver_core.reliability.line_search import MOST_NUMBERS, LineSearch
 from solver_core.reliability.tails import Tails
 
-SEARCH_STREAM = 1
 _MOST_SHAPING_ROUNDS, _MOST_CORRECTIONS, _ROUNDS_FOR_SAFEST = 8, 10, 4
 # A plan that takes this much of the risk that it may is near enough.
 _NEAR_ENOUGH, _AIM = 0.985, 0.996
@@ -23,38 +22,6 @@ _WIDEST_RISK = 7.0  # a plan that holds once in a thousand futures
 _USUAL_FUTURES, _FEWEST_FUTURES, _MOST_DRAWS = 40_000, 2000, 10**8
 _TERMS_IN_A_DRAW = 4  # Adding up so many takes about as long as drawing a number.
 _NEGLIGIBLE_ERROR = 0.0025
-
-
-class Safest(NamedTuple):
-    x: Array  # the value of every column
-    crisp_limits: list[str]  # the rows with no uncertain number that keep it from being safer
-
-
-class Solver(Protocol):
-    """Finds plans in regions until its deadline. It gives None for a region that is empty."""
-
-    @property
-    def deadline(self) -> float: ...
-
-    def best(self, region: Region) -> Array | None:
-        """Gives the plan that the user's method and measure prefer."""
-
-    def safest(self, region: Region, risk: Criterion) -> Safest | None:
-        """Gives the plan that takes the least risk."""
-
-    def is_better(self, plan: Array, other: Array) -> bool:
-        """Says whether the plan is better than the other in every respect that the method minds."""
-
-
-@dataclass(frozen=True, eq=False)
-class Candidate:
-    region: Region  # on which the method gives this plan
-    plan: Array
-    share: float  # of futures in which it holds, as far as the search can tell
-
-    @property
-    def risk(self) -> float:
-        return -log(self.share) if self.share > 0 else inf
 
 
 class Calibration:
@@ -65,6 +32,9 @@ class Calibration:
         self.candidates: list[Candidate] = []
         rows = regions.rows
         self._is_independent = rows.model.is_independent and bool((rows.owners >= 0).all())
+        lines, widest = rows.model.inputs.lines, max(len(rows), rows.model.source_count, rows.model.inputs.width)
+        is_exact = lines is not None and rows.are_observed and len(lines) * widest <= MOST_NUMBERS
+        self.by_lines = LineSearch(regions.base, rows, lines) if lines is not None and is_exact else None
 
     def best_for(self, reliability: float, solver: Solver) -> Candidate | None:
         """Gives the best plan that is reliable enough. If none is, it gives the most reliable one found."""
@@ -75,7 +45,12 @@ class Calibration:
         if best is None and (safest := self._safest(solver)) and safest.risk < _NEAR_ENOUGH * risk:
             # The regions were too strict while they were seen from far off.
             best = self._correct(risk, allowance, self._shape(allowance, solver), solver)
-        return chosen(self.candidates, reliability, solver, best)
+        best = chosen(self.candidates, reliability, solver, best)
+        if best and self.by_lines and (exact := self.by_lines.best_near(best.plan, reliability, solver)):
+            self.candidates.append(exact)
+            is_worse = best.share >= reliability and solver.is_better(best.plan, exact.plan)
+            return best if is_worse or exact.share < reliability else exact
+        return best
 
     def candidate(self, region: Region, solver: Solver) -> Candidate | None:
         if (x := solver.best(region)) is None:
@@ -86,6 +61,8 @@ class Calibration:
 
     def share(self, plan: Array) -> float:
         rows = self.regions.rows
+        if self.by_lines:
+            return self.by_lines.share(plan)
         if self._is_independent:
             # The two sides of a row never fail at once.
             return float((1 - np.bincount(rows.owners, Tails(rows, plan).chances())).clip(0).prod())
@@ -149,15 +126,3 @@ class Calibration:
                 self.regions.look_from(found.plan)
             widest = max(1.5 * least, 1e-3)
         return found
-
-
-def chosen(
-    candidates: list[Candidate], reliability: float, solver: Solver, best: Candidate | None = None
-) -> Candidate | None:
-    reliable = [each for each in candidates if each.share >= reliability]
-    if not reliable:
-        return max(candidates, key=lambda each: each.share, default=None)
-    best = best or min(reliable, key=lambda each: each.share)
-    for each in reliable:
-        best = each if solver.is_better(each.plan, best.plan) else best
-    return best

@@ -27,7 +27,7 @@ class ChanceRegions:
     """`base` has every row that is not left to chance. The regions are most exact near the plan last looked from."""
 
     def __init__(self, base: Region, rows: ChanceRows, plan: Array) -> None:
-        self._base, self.rows, self._spreads = base, rows, Spreads(rows)
+        self.base, self.rows, self._spreads = base, rows, Spreads(rows)
         self.look_from(plan)
 
     @property
@@ -54,36 +54,38 @@ class ChanceRegions:
         quantiles = tails.quantiles(-np.expm1(-risks))
         gains = -np.diff(quantiles) * tails.deviations[:, None]
 
-        # A row's room is a quantile times a standard deviation, and the product is taken to first order.
-        spreads, cones = self._spreads.linear_terms(tails, self._plan)
-        slopes = self._slopes(quantiles, widest, each_alone)
-        width, taken = len(self._plan) + 1, gains.shape[1]
-        means = hstack([rows.means, csr_array((len(rows), spreads.shape[1] - width))])
+        taken = gains.shape[1]
         places = np.arange(len(rows)).repeat(taken), (groups[:, None] * taken + np.arange(taken)).ravel()
-        excess = hstack(
-            [
-                means + diags_array(slopes) @ spreads,
-                csr_array((-gains.ravel(), places), shape=(len(rows), count * taken)),
-            ],
-            "csr",
-        )
-
-        region = self._base.with_columns(
-            [f"spread {at}" for at in range(spreads.shape[1] - width)], Matrix.empty(False), 0, np.inf
-        )
-        region = region.with_columns(
-            [f"risk {group}.{step}" for group in range(count) for step in range(taken)], Matrix.empty(False), 0, 1
-        )
-        region = self._with(
-            region, rows.names, excess, (slopes - quantiles[:, 0]) * tails.deviations, rows.sides, rows.owners
-        )
-        own = np.full(cones.shape[0], NO_OWNER)
-        region = self._with(
-            region, [f"spread bound {at}" for at in range(len(own))], cones, np.zeros(len(own)), -own, own
+        region = self._with_room(
+            quantiles[:, 0],
+            self._slopes(quantiles, widest, each_alone),
+            csr_array((-gains.ravel(), places), shape=(len(rows), count * taken)),
+            [f"risk {group}.{step}" for group in range(count) for step in range(taken)],
         )
         costs = np.append(np.zeros(len(region.columns) - count * taken), np.tile(np.diff(risks), count))
         risk = Criterion("risk", 1, costs, 0.0)
         return region.no_worse_than([replace(risk, costs=costs / allowance)], [1.0]), risk
+
+    def with_room(self, quantiles: Array) -> Region:
+        """Gives the region in which each row has room for so many of its standard deviations."""
+        return self._with_room(quantiles, quantiles.clip(0), csr_array((len(self.rows), 0)), [])
+
+    def _with_room(self, quantiles: Array, slopes: Array, steps: Any, step_names: list[str]) -> Region:
+        """A row's room is a quantile times a standard deviation, taken to first order, less the steps that it buys."""
+        rows, tails = self.rows, self._tails
+        spreads, cones = self._spreads.linear_terms(tails, self._plan)
+        added = spreads.shape[1] - len(self._plan) - 1
+        means = hstack([rows.means, csr_array((len(rows), added))])
+        excess = hstack([means + diags_array(slopes) @ spreads, steps], "csr")
+        region = self.base.with_columns([f"spread {at}" for at in range(added)], Matrix.empty(False), 0, np.inf)
+        region = region.with_columns(step_names, Matrix.empty(False), 0, 1)
+        region = self._with(
+            region, rows.names, excess, (slopes - quantiles) * tails.deviations, rows.sides, rows.owners
+        )
+        own = np.full(cones.shape[0], NO_OWNER)
+        return self._with(
+            region, [f"spread bound {at}" for at in range(len(own))], cones, np.zeros(len(own)), -own, own
+        )
 
     def _slopes(self, quantiles: Array, widest: float, each_alone: bool) -> Array:
         """The quantile at which each row stands, or would if it came to bind."""
@@ -114,7 +116,7 @@ class ChanceRegions:
         limits = limits - np.bincount(entries.row[constant], entries.data[constant], len(names))
         kept = ~constant & (entries.data != 0)
         rows, columns = entries.row[kept], entries.col[kept]
-        columns = np.where(columns > one, columns - one - 1 + len(self._base.columns), columns)
+        columns = np.where(columns > one, columns - one - 1 + len(self.base.columns), columns)
         block = Matrix.from_entries(
             (len(names), len(region.columns)), (rows, columns, entries.data[kept] * sides[rows])
         )

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array, diags_array, hstack, vstack
 
+from solver_core.futures.inputs import NOT_OBSERVED
 from solver_core.futures.random_model import NO_COLUMN, Kind, RandomModel
 from solver_core.model.arrays import Array
 from solver_core.model.matrix import Matrix
@@ -56,7 +57,9 @@ class ChanceRows:
         return self.stacked([self, other])
 
     def where(self, chosen: Array) -> "ChanceRows":
-        rows = np.flatnonzero(chosen)
+        return self.picked(np.flatnonzero(chosen))
+
+    def picked(self, rows: Array) -> "ChanceRows":
         return ChanceRows(self.model, self.means[rows], self.factors[rows], self.owners[rows], self.sides[rows])
 
     @property
@@ -81,6 +84,31 @@ class ChanceRows:
     def components(self) -> Components:
         return Factors(self.model.inputs).components(self.factors, self.columns, self.means.shape[1])
 
+    @cached_property
+    def is_plain(self) -> Array:
+        """Says for each row whether it is affine in fuzzy inputs that are independent of each other."""
+        inputs, uses = self.model.inputs, self._uses[:, : len(self.model.inputs)].tocoo()
+        keys = np.unique(uses.row.astype(np.int64) * inputs.sources.count + inputs.sources.ties[uses.col])
+        is_untied = np.bincount(keys // inputs.sources.count, minlength=len(self)) == self._uses.sum(axis=1)
+        return is_untied & ~self.is_irregular
+
+    @cached_property
+    def is_irregular(self) -> Array:
+        """Says for each row whether it has an observed input or a formula that is not affine."""
+        inputs = self.model.inputs
+        return self._uses @ np.append(inputs.observed != NOT_OBSERVED, np.ones(inputs.width - len(inputs))) > 0
+
+    @cached_property
+    def are_observed(self) -> bool:
+        """Whether the observations are all that is uncertain in these rows."""
+        inputs = self.model.inputs
+        return bool((inputs.observed[(self._uses @ inputs.of_quantities).indices] != NOT_OBSERVED).all())
+
+    @cached_property
+    def _uses(self) -> Any:
+        """A sparse matrix of (rows, quantities), which is true where the row has the quantity."""
+        return self.factors.astype(bool) @ self.model.inputs.loads.astype(bool)
+
     def margins(self, plan: Array) -> Array:
         """How far each row's deviation may go before it fails, with an allowance for the plan's rounding."""
         point = np.append(plan, 1.0)
@@ -94,8 +122,12 @@ class ChanceRows:
         """Each row's terms over (x, 1) in a future of its own, for affine rows and sparse (rows, inputs) deviations."""
         entries = self.factors.tocoo()
         loads = self.model.inputs.loads[entries.col][:, : inputs.shape[1]]
-        changes = entries.data * loads.multiply(inputs[entries.row]).sum(axis=1)
-        return self.means + csr_array((changes, (entries.row, self.columns[entries.col])), shape=self.means.shape)
+        return self.changed_by(entries, loads.multiply(inputs[entries.row]).sum(axis=1))
+
+    def changed_by(self, entries: Any, deviations: Array) -> Any:
+        """Each row's terms over (x, 1), with a deviation for each of the entries of `factors`."""
+        places = entries.row, self.columns[entries.col]
+        return self.means + csr_array((entries.data * deviations, places), shape=self.means.shape)
 
     def misses(self, terms: Any, plan: Array) -> Array:
         """Says for each line of sparse terms over (x, 1) whether it is above 0 by more than rounding."""

@@ -14,21 +14,21 @@ from solver_core.reliability.chance_rows import ChanceRows
 from solver_core.reliability.fitting import Fitting
 from solver_core.reliability.tails import Tails
 
-_MOST_TEACHERS, _MOST_MODES = 40, 3000
-# Where a lesson has this many new ways to fail, more are sought in futures whose deviations are exaggerated.
-_MANY_TEACHERS, _EXAGGERATED_FUTURES, _EXAGGERATION = 8, 150, 1.6
+_MOST_SURPRISES, _MOST_MODES = 40, 3000
+# After this many failures that no known mode foresaw, more are sought in futures whose deviations are exaggerated.
+_MANY_SURPRISES, _EXAGGERATED_FUTURES, _EXAGGERATION = 8, 150, 1.6
 _LEAST_CHANCE, _MOST_SOUGHT = 2e-5, 400
 
 
-class Lesson(NamedTuple):
+class CutRound(NamedTuple):
     rows: ChanceRows  # with the new modes
     # What to add to the share of futures in which those rows hold, for the share in which the plan does.
     correction: float
 
 
-def learn(rows: ChanceRows, plan: Array, futures: int, stream: int, deadline: float) -> Lesson:
+def add_cuts(rows: ChanceRows, plan: Array, futures: int, stream: int, deadline: float) -> CutRound:
     model, fitting = rows.model, Fitting(rows.model, plan, deadline)
-    seen = surplus = teachers = 0
+    seen = surplus = surprises = 0
     for drawn in model.deviations(futures, np.arange(len(model.points)), stream):
         failures = rows.failures(plan, drawn)
         foreseen, is_lost = failures.sum(axis=0) > 0, failures[rows.owners >= 0].sum(axis=0) > 0
@@ -43,15 +43,15 @@ def learn(rows: ChanceRows, plan: Array, futures: int, stream: int, deadline: fl
             explained = modes.failures(plan, drawn)
             if (is_cause := explained[:, at]).any():
                 # This future still counts against the rows, as a sign of how many modes are yet unseen.
-                rows, teachers = rows + modes.where(is_cause), teachers + 1
+                rows, surprises = rows + modes.where(is_cause), surprises + 1
                 foreseen |= explained[is_cause].any(axis=0)
-            if teachers == _MOST_TEACHERS:
+            if surprises == _MOST_SURPRISES:
                 break
-        if teachers == _MOST_TEACHERS:
+        if surprises == _MOST_SURPRISES:
             break
-    if teachers >= _MANY_TEACHERS and not len(fitting.recourse.changing):
+    if surprises >= _MANY_SURPRISES and not len(fitting.recourse.changing):
         rows = _with_near_modes(rows, fitting, stream)
-    return Lesson(rows, surplus / seen)
+    return CutRound(rows, surplus / seen)
 
 
 def _with_near_modes(rows: ChanceRows, fitting: Fitting, stream: int) -> ChanceRows:

@@ -11,13 +11,14 @@ from solver_core.model.arrays import Array
 from solver_core.model.matrix import Matrix
 from solver_core.model.problem import AT_LEAST
 from solver_core.regions.region import NO_OWNER, Region
-from solver_core.reliability.calibration import SEARCH_STREAM, Calibration, Candidate, Solver, chosen
+from solver_core.reliability.calibration import Calibration
+from solver_core.reliability.candidates import SEARCH_STREAM, Candidate, Solver, chosen
 from solver_core.reliability.chance_region import ChanceRegions
 from solver_core.reliability.chance_rows import ChanceRows
-from solver_core.reliability.failure_modes import learn
+from solver_core.reliability.failure_modes import add_cuts
 
-_MOST_LESSONS, _LESSONS_BEFORE_A_RESERVE, _MOST_DESIGNS = 12, 3, 60
-_FUTURES_IN_LESSON = 1000
+_MOST_CUT_ROUNDS, _ROUNDS_BEFORE_A_RESERVE, _MOST_DESIGNS = 12, 3, 60
+_FUTURES_PER_ROUND = 1000
 _STEPS_TO_CERTAINTY = (0.02, 0.05, 0.12, 0.25, 0.5)
 # A design's rows are asked for less than the target, so that an error in them loses no design that reaches it.
 _LENIENCE = 1.25
@@ -56,6 +57,11 @@ class Search:
         """The rows with no uncertain number that keep the safest plan from being safer."""
         return self._calibration.crisp_limits if self._calibration else []
 
+    def lines_leant_on(self, plan: Array) -> float:
+        """The weight of the observed lines that the plan was cut to fit, or 0."""
+        by_lines = self._calibration and self._calibration.by_lines
+        return by_lines.lines_leant_on(plan) if by_lines else 0
+
     def best_for(self, reliability: float, solver: Solver) -> Candidate | None:
         """Gives the best plan that is reliable enough. If none is, it gives the most reliable one found."""
         if not self._has_recourse:
@@ -63,7 +69,7 @@ class Search:
         if self._is_design() and (design := self._best_design(reliability, solver)):
             return design
         aim, best = reliability, None
-        for lesson in range(_MOST_LESSONS):
+        for done in range(_MOST_CUT_ROUNDS):
             if (found := self._best_by_rows(aim, solver)) is None:
                 break
             rows, tried = self._rows, self._try(found, solver)
@@ -72,10 +78,10 @@ class Search:
                 # A plan that is safer than its rows asked is held back by something else.
                 if tried.share <= reliability + 2 * SLACK or found.share > aim + 2 * SLACK:
                     break
-            if self._rows is rows:  # what the rows miss, no new one could teach
+            if self._rows is rows:  # No new mode explains what the rows miss.
                 if found.share < aim or len(rows) == 0:
                     break
-            elif lesson < _LESSONS_BEFORE_A_RESERVE or found.share - tried.share > 1 - reliability:
+            elif done < _ROUNDS_BEFORE_A_RESERVE or found.share - tried.share > 1 - reliability:
                 continue
             # Modes that are still unknown take some of the risk, so the known ones must leave it to them.
             aim = float(np.clip(found.share + reliability - tried.share, aim / 2, (1 + aim) / 2))
@@ -129,8 +135,8 @@ class Search:
 
     def _try(self, found: Candidate, solver: Solver) -> Candidate:
         """With the share in which the adjustable variables really fit."""
-        futures = _FUTURES_IN_LESSON // (4 if self._model.problem.integer[self._model.adjustable].any() else 1)
-        self._rows, correction = learn(self._rows, found.plan, futures, next(self._streams), solver.deadline)
+        futures = _FUTURES_PER_ROUND // (4 if self._model.problem.integer[self._model.adjustable].any() else 1)
+        self._rows, correction = add_cuts(self._rows, found.plan, futures, next(self._streams), solver.deadline)
         self._tried.append(found)
         share = self._calibrated(solver).share(found.plan) if len(self._rows) else 1
         self._tried[-1] = replace(found, share=float(np.clip(share + correction, 0, 1)))

@@ -1,6 +1,7 @@
-"""How far each chance row's excess deviates under one plan: its distribution, worked out and not drawn.
+"""How far each chance row's excess deviates under one plan.
 
-A row with one uncertain part has that part's shape. A sum of several comes from its characteristic function.
+A row with one uncertain part has that part's shape. A sum of several comes from its characteristic function. Only a
+row with observations or with products of parameters is sampled.
 """
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from solver_core.futures.trapezoids import Trapezoids
 from solver_core.model import fuzzy
 from solver_core.model.arrays import Array
+from solver_core.reliability.candidates import SEARCH_STREAM
 from solver_core.reliability.chance_rows import ChanceRows
 
 # Beyond its largest parts, a row's sum is near enough to a normal one with the same variance and skew.
@@ -16,10 +18,12 @@ _NEGLIGIBLE = 1e-4  # of the row's standard deviation
 _REACH = 7  # standard deviations
 _FREQUENCIES, _GRID = 64, 512
 _ROWS_AT_ONCE = 512
+_MOST_NUMBERS, _FUTURES = 2**21, (2**11, 2**15)  # of a sample
+_ROUNDING = 1e-12
 
 
 class Tails:
-    def __init__(self, rows: ChanceRows, plan: Array) -> None:
+    def __init__(self, rows: ChanceRows, plan: Array, is_sampled: Array | None = None) -> None:
         parts, count = rows.components, len(rows)
         self.margins = rows.margins(plan)
         loads = parts.loads @ np.append(plan, 1.0)
@@ -27,7 +31,11 @@ class Tails:
         # What each part's load is of its row's standard deviation; their squares sum to 1.
         self.shares = loads / np.where(self.deviations > 0, self.deviations, 1)[parts.rows]
 
-        active = np.flatnonzero(np.abs(self.shares) > _NEGLIGIBLE)
+        is_sampled = rows.is_irregular if is_sampled is None else is_sampled
+        self._sampled = np.flatnonzero(is_sampled)
+        self._largest, self._weights_so_far = _sorted_sample(rows.picked(self._sampled), plan)
+
+        active = np.flatnonzero((np.abs(self.shares) > _NEGLIGIBLE) & ~is_sampled[parts.rows])
         active = active[np.lexsort((-np.abs(self.shares[active]), parts.rows[active]))]
         owners, points = parts.rows[active], fuzzy.scaled(parts.shapes[active], self.shares[active])
         alone = np.bincount(owners, minlength=count)[owners] == 1
@@ -42,15 +50,23 @@ class Tails:
             )
 
     def quantiles(self, chances: Array) -> Array:
-        """By row and chance: the deviation that is exceeded with that chance, in standard deviations."""
-        found = np.zeros((len(self.deviations), len(chances)))
-        found[self._single] = self._shapes.quantiles(np.repeat(1 - chances[:, None], len(self._single), axis=1)).T
+        """By row and chance: the deviation that is exceeded with that chance, in standard deviations.
+
+        The chances are one list for all rows, or one for each.
+        """
+        chances = np.broadcast_to(chances, (len(self.deviations), chances.shape[-1]))
+        found = np.zeros(chances.shape)
+        found[self._single] = self._shapes.quantiles(1 - chances[self._single].T).T
         rows = np.arange(len(self._summed))
-        for at, chance in enumerate(chances):
-            past = np.count_nonzero(self._above > chance, axis=1).clip(1, _GRID)
+        for at, chance in enumerate(chances[self._summed].T):
+            past = np.count_nonzero(self._above > chance[:, None], axis=1).clip(1, _GRID)
             before, after = self._above[rows, past - 1], self._above[rows, past]
             steps = past - 1 + (before - chance) / np.where(before > after, before - after, 1)
             found[self._summed, at] = self._start + self._width * steps / _GRID
+        units = np.where(self.deviations > 0, self.deviations, 1)
+        for row, largest, weights in zip(self._sampled, self._largest, self._weights_so_far, strict=True):
+            spared = weights.searchsorted(chances[row] + _ROUNDING, side="right").clip(max=len(weights) - 1)
+            found[row] = largest[spared] / units[row]
         return found
 
     def chances(self) -> Array:
@@ -63,7 +79,24 @@ class Tails:
         rows, whole = np.arange(len(steps)), np.minimum(steps.astype(int), _GRID - 1)
         before, after = self._above[rows, whole], self._above[rows, whole + 1]
         found[self._summed] = before + (after - before) * (steps - whole)
+        failing = self._largest > self.margins[self._sampled, None]
+        found[self._sampled] = np.where(failing, self._weights_so_far, 0).max(axis=1, initial=0)
         return found
+
+
+def _sorted_sample(rows: ChanceRows, plan: Array) -> tuple[Array, Array]:
+    """By row: its deviations in a sample of futures, largest first, and the running sum of their weights."""
+    if not len(rows):
+        return np.zeros((0, 0)), np.zeros((0, 0))
+    model, lines = rows.model, rows.model.inputs.lines
+    count = int(np.clip(_MOST_NUMBERS // max(len(rows), model.source_count, model.inputs.width), *_FUTURES))
+    if lines is not None and rows.are_observed and len(lines) <= count:
+        shares, weights = model.inputs.shares_of_lines(lines), lines.weights
+    else:
+        shares, weights = model.stratified_shares(count, SEARCH_STREAM), np.full(count, 1 / count)
+    sums = model.sums_of(rows.loaded(plan))(shares)
+    order = np.argsort(-sums, axis=1)
+    return np.take_along_axis(sums, order, 1), np.cumsum(weights[order], axis=1)
 
 
 def _distribution(sums: Array, points: Array) -> tuple[Array, Array, Array]:

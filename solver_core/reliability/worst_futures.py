@@ -17,7 +17,7 @@ from solver_core.model.arrays import Array
 from solver_core.model.matrix import Matrix
 from solver_core.model.problem import AT_MOST
 from solver_core.regions.region import NO_OWNER, Region
-from solver_core.reliability.calibration import SEARCH_STREAM, Candidate, Solver
+from solver_core.reliability.candidates import SEARCH_STREAM, Candidate, Solver
 from solver_core.reliability.chance_rows import ChanceRows
 from solver_core.reliability.fitting import Fitting
 

@@ -44,9 +44,18 @@ def _on_holding(result: Mapping[str, Any]) -> Verdict:
         return Verdict("bad", f"This plan is not reliable enough: {percent(target['target'])} was asked for.")
     if stress and not stress["rows"] and stress["holds"] == 1:
         return Verdict("good", "This plan always holds, since the model takes all its limits as certain.")
+    codes = {each["code"] for each in result["warnings"]}
+    if "row_target_missed" in codes:
+        return Verdict("bad", "This plan is not reliable enough: some limits hold less often than was asked for.")
+    has_row_targets = any("reliability" in entry for entry in result["options"].get("row_rules") or ())
+    if stress and has_row_targets and not target and not codes & {"plan_at_risk", "plan_breaks_limits"}:
+        least = 1 - max((row["fails"] for row in stress["rows"]), default=0)
+        words = (
+            f"Each limit holds in at least {percent(least)} of futures, and all at once in {percent(stress['holds'])}."
+        )
+        return Verdict("good" if least >= _UNRELIABLE else "doubtful", words)
     if stress:
         return verdict_on_share(stress["holds"], target and target["target"])
-    codes = {each["code"] for each in result["warnings"]}
     if codes & {"plan_at_risk", "plan_breaks_limits"}:
         return Verdict("bad", "This plan is likely to break a limit.", "`fuzzyplex decide` gives one that holds.")
     unsure = [row for row in result["constraints"] if row["necessity"] < 1]

@@ -50,6 +50,16 @@ def assign_rules(problem: Problem, options: Options) -> RowRules:
     return rules
 
 
+def row_reliabilities(problem: Problem, options: Options) -> Array:
+    """By row: the share of futures in which it must hold on its own, or 0 where it has a rule or nothing instead."""
+    found = np.zeros(len(problem.constraints))
+    for index, entry in enumerate(options.row_rules or ()):
+        rows = matching_some(entry["match"], problem.constraints, "row", "options", "row_rules", index)
+        found[rows] = entry.get("reliability", 0)
+    found[[problem.row_of[name] for name in problem.row_levels]] = 0
+    return found
+
+
 def weighed(points: Array, weights: Array, ascending: Array | bool) -> Array:
     """`ascending` says for each number whether its lowest point is its kindest. A crisp one keeps its every digit."""
     ordered = np.where(np.asarray(ascending)[..., None], points, points[..., ::-1])
@@ -70,7 +80,7 @@ def _levels(problem: Problem, options: Options) -> tuple[list[RowLevel], Array]:
 
     for index, entry in enumerate(options.row_rules or ()):
         rows = matching_some(entry["match"], problem.constraints, "row", "options", "row_rules", index)
-        level_of[rows] = next(number(name, entry[name]) for name in RULE_NAMES if name in entry)
+        level_of[rows] = next((number(name, entry[name]) for name in RULE_NAMES if name in entry), -1)
     for name, own in problem.row_levels.items():
         level_of[problem.row_of[name]] = number(*own)
     return list(numbered), level_of

@@ -144,7 +144,9 @@ def _engine(problem: Problem, method: Method, options: Options, limits: Limits) 
 
 
 def _check_search(method: Method, options: Options) -> None:
-    if options.exact and (options.ladder or (options.reliability and not method.judges_a_plan)):
+    if options.exact and (
+        options.ladder or ((options.reliability or options.has_row_reliabilities) and not method.judges_a_plan)
+    ):
         raise InputError(Fault("A search for a reliability is approximate, so it cannot be exact.", "/options/exact"))
     if options.ladder and method.judges_a_plan:
         raise InputError(

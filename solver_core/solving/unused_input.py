@@ -17,7 +17,7 @@ _PART_WORDS = {"costs": "costs", "rhs": "right-hand sides", "matrix": "coefficie
 
 
 def ranked_input(problem: Problem, method: Method, options: Options, rules: RowRules | None) -> Iterator[Notice]:
-    if options.reliability is not None:
+    if options.reliability is not None or options.has_row_reliabilities:
         return
     if rules and len(equalities := np.flatnonzero(rules.asked & ~rules.ruled)):
         yield Notice(
@@ -70,7 +70,7 @@ def ignored_input(problem: Problem, method: Method, options: Options, engine: st
         yield Notice("ignored_input", "Only the simplex has pivots to list, so history=full overrides algorithm=ipm.")
     elif options.algorithm == "ipm" and problem.integer.any():
         yield Notice("ignored_input", "An integer search runs on the simplex, whatever the option algorithm says.")
-    if not (futures or options.reliability or options.ladder):
+    if not (futures or options.needs_planner):
         for name in ("adjustable", "together", "seed"):
             if getattr(options, name) is not None and not (name == "adjustable" and method.judges_a_plan):
                 yield Notice(

@@ -13,10 +13,12 @@ class ReliablePlanner(Planner):
 
     @classmethod
     def is_asked_for(cls, options: Options) -> bool:
-        return super().is_asked_for(options) and bool(options.reliability or options.ladder)
+        return super().is_asked_for(options) and bool(
+            options.reliability or options.has_row_reliabilities or options.ladder
+        )
 
     def plan(self, aim: Aim, deadline: float) -> Outcome:
-        if aim.reliability is None:
+        if aim.reliability is None and not self.solver.options.has_row_reliabilities:
             return Outcome(self.solver.formulation)
         return self._search.best_for(aim.reliability, deadline)
 

@@ -50,6 +50,6 @@ def test_certainty_with_an_uncertain_yield_of_whole_lorries():
 
 
 def test_a_search_that_falls_short_goes_only_part_of_the_way_to_certainty(monkeypatch):
-    monkeypatch.setattr(search, "_MOST_LESSONS", 1)
+    monkeypatch.setattr(search, "_MOST_CUT_ROUNDS", 1)
     result = fuzzyplex.solve(plant("="), reliability=0.9, adjustable="ship_*")
     assert (result.status, result.stress["holds"] > 0.89, result.plan["capacity"] < 950) == ("optimal", True, True)
