@@ -22,7 +22,7 @@ x-role: &role
 services:
   redis: # publishes no port, so only these containers reach it
     image: redis:7
-    command: [redis-server, --appendonly, "yes", --appendfsync, always, --save, "", --maxmemory, 4gb, --maxmemory-policy, noeviction]
+    command: [redis-server, --appendonly, "yes", --appendfsync, always, --save, "", --maxmemory, 6gb, --maxmemory-policy, noeviction]
     restart: unless-stopped
     volumes:
       - data:/data

@@ -17,8 +17,10 @@ from api.replies import problem_for
 from api.requests import bearer_token
 from api.routes import batches, console, jobs, models, pages, service, webhooks
 from api.schemas import ErrorSchema
+from api.scopes import check_scope
 from api.wiring import Wiring, wiring
 from services.settings import Settings
+from services.tenants.keys import id_of
 
 _REQUEST_ID = re.compile(r"[A-Za-z0-9._-]{1,64}")
 _PROBES = ("/healthz", "/readyz", "/metrics")
@@ -64,7 +66,7 @@ def create_app(settings: Settings, examples: Path, fork_server: ForkServer | Non
     for kind in (HTTPException, Exception):
         app.register_error_handler(kind, problem_for)
     app.before_request(_admit)
-    app.after_request(_send_off)
+    app.after_request(_finish)
     return app
 
 
@@ -73,11 +75,14 @@ def _admit() -> None:
     g.request_id, g.began = given if _REQUEST_ID.fullmatch(given) else secrets.token_hex(8), time.monotonic()
     if request.path.startswith(("/v1/", console.KEYED_PREFIX)):
         g.tenant = wiring().tenants.authenticate(bearer_token())
+        g.key_id = id_of(bearer_token())
+        if request.endpoint:  # Otherwise the answer is 404 or 405.
+            check_scope(g.tenant.scope, request.method, request.endpoint)
         g.permit = wiring().limiter.enter(g.tenant.name)
         g.permit.begin()
 
 
-def _send_off(response: Response) -> Response:
+def _finish(response: Response) -> Response:
     response.headers.extend(_SAFETY_HEADERS | {"X-Request-Id": g.request_id})
     if "tenant" in g:
         response.headers["Cache-Control"] = "no-store"
@@ -88,6 +93,7 @@ def _send_off(response: Response) -> Response:
     facts = {
         "request_id": g.request_id,
         "tenant": g.tenant.name if "tenant" in g else None,
+        "key_id": g.get("key_id"),
         "method": request.method,
         "path": request.path,  # without the query, where a webhook's URL may hold a secret
         "status": response.status_code,

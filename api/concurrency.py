@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from services.errors import LimitError
 
-# Threads allowance one interpreter, so more of them at work would gain a tenant little, and slow every other.
+# Threads share one interpreter, so more of them at work would gain a tenant little, and slow every other.
 _AT_WORK = 4
 _LARGE_BODIES = 4
 _MOST_BYTES_IN_REPLIES = 512 * 2**20

@@ -12,7 +12,7 @@ from flask import Response, g
 from werkzeug.exceptions import HTTPException
 
 from api.tasks import File
-from services.errors import ConflictError, LimitError, NotFoundError, UnavailableError, UnknownKeyError
+from services.errors import ConflictError, LimitError, NotFoundError, ScopeError, UnavailableError, UnknownKeyError
 from services.storage.long_texts import LongText, job_line
 from solver_core import InputError, TooLargeError
 
@@ -87,6 +87,8 @@ def problem_for(error: Exception) -> Response:
             return problem(422, f"{error.faults[0]}{more}", errors=errors)
         case UnknownKeyError():
             return problem(401, str(error), {"WWW-Authenticate": "Bearer"})
+        case ScopeError():
+            return problem(403, str(error), {"WWW-Authenticate": 'Bearer error="insufficient_scope"'})
         case NotFoundError() | ConflictError():
             return problem(404 if isinstance(error, NotFoundError) else 409, str(error))
         case LimitError():

@@ -17,8 +17,8 @@ from services.models.parsing import Overrides, ParsedModels, opened
 from services.models.versions import Models, NewVersion
 from services.settings import Settings
 from services.storage.long_texts import whole
-from services.storage.records import unpack
-from services.storage.store import LARGE_BYTES, Store
+from services.storage.records import LARGE_BYTES, unpack
+from services.storage.store import Store
 from services.tenants.tenants import Tenant
 from solver_core import Limits, Problem
 from solver_core.formats import (

@@ -33,11 +33,11 @@ def wiring() -> Wiring:
 
 
 def jobs() -> Jobs:
-    return Jobs(wiring().store, g.tenant.name)
+    return Jobs(wiring().store, g.tenant.name, g.permit.paused)
 
 
 def batches() -> Batches:
-    return Batches(wiring().store, g.tenant.name)
+    return Batches(wiring().store, g.tenant.name, g.permit.paused)
 
 
 def models() -> Models:

@@ -31,8 +31,9 @@ EMBEDDED = str(get_binary_path())
 
 
 def clean_environment(**settings: Any) -> dict[str, str]:
-    inherited = {name: value for name, value in os.environ.items() if not name.startswith("FUZZYPLEX_")}
-    return inherited | {f"FUZZYPLEX_{name.upper()}": str(value) for name, value in settings.items()}
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith(("FUZZYPLEX_", "AWS_"))}
+    prefixed = {name if name.isupper() else f"FUZZYPLEX_{name.upper()}": value for name, value in settings.items()}
+    return inherited | {name: str(value) for name, value in prefixed.items()}
 
 
 def eventually(look: Callable[[], T], seconds: float = 60) -> T:
@@ -77,7 +78,7 @@ class Process:
 
 
 class Stack:
-    """`settings` are those of the environment, in small letters and without their prefix.
+    """`settings` are those of the environment, in small letters without their prefix, or whole in capitals.
 
     With a `redis_url` among them, the stack starts no server of its own.
     """

@@ -10,6 +10,10 @@ class UnknownKeyError(ServiceError):
         super().__init__("Send a valid API key in the header 'Authorization: Bearer KEY'.")
 
 
+class ScopeError(ServiceError):
+    """The key is valid, but may not do this."""
+
+
 class NotFoundError(ServiceError):
     pass
 
@@ -41,3 +45,12 @@ class DeniedError(UnavailableError):
 
 class UnsupportedError(UnavailableError):
     """The service cannot work with this server: it is too old, a cluster, or not to be trusted."""
+
+
+class ArchiveError(UnavailableError):
+    """The archive cannot give or take an object. Everything that is in Redis still works."""
+
+
+class MissingObjectError(ArchiveError):
+    def __init__(self, detail: str = "The archive lacks this. It may not be mounted, or not wholly restored.") -> None:
+        super().__init__(detail)

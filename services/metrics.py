@@ -54,6 +54,7 @@ class _Collector(Collector):
         yield from self._workers()
         meaning = "How long the oldest queued job has waited, or 0."
         yield GaugeMetricFamily("fuzzyplex_oldest_queued_seconds", meaning, self._oldest_queued_seconds())
+        yield self._archive_backlog()
         for name, left in Capacity(store).left().items():
             if left is not None:
                 yield GaugeMetricFamily(f"fuzzyplex_{_ROOM[name][0]}", _ROOM[name][1], left)
@@ -90,6 +91,13 @@ class _Collector(Collector):
         for state in Slots._fields:
             slots.add_metric([state], sum(getattr(each, state) for each in workers))
         yield slots
+
+    def _archive_backlog(self) -> Metric:
+        meaning = "Moves that are listed as due, and objects that are still to be deleted."
+        gauge = GaugeMetricFamily("fuzzyplex_archive_backlog", meaning, labels=["work"])
+        for work, index in (("move", "due"), ("delete", "trash")):
+            gauge.add_metric([work], self._store.call("ZCARD", f"fp:archive:{index}"))
+        return gauge
 
     def _oldest_queued_seconds(self) -> float:
         store = self._store

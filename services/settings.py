@@ -1,9 +1,11 @@
 """An installation's settings. Each comes from the environment variable FUZZYPLEX_ and its name in capitals."""
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from ipaddress import IPv4Network, IPv6Network, ip_network
+from math import ceil
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +22,7 @@ class TenantLimits:
     running_jobs: int = 100
     solve_seconds: int = 3600
     stored_bytes: int = 2 * 2**30
+    retention_seconds: int = 30 * _DAY  # Its default is the installation's setting of that name.
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,8 @@ class Settings:
     wait_seconds: float = 60
     time_limit_seconds: float = 300
     retention_seconds: float = 30 * _DAY
+    archive_url: str = ""
+    archive_after_seconds: float = _DAY
 
     solve_memory_bytes: int = 4 * 2**30
     guest_slots: int = 1
@@ -76,7 +81,9 @@ class Settings:
                 try:
                     given[group][name] = _parsed(name, kind, text)
                 except ValueError as error:
-                    raise InputError(Fault(f"{variable} cannot be {text!r}: {error}.")) from None
+                    shown = re.sub(r"(?<=://).*@|(?<=\?).*", "…", text)  # A URL may hold a secret.
+                    raise InputError(Fault(f"{variable} cannot be {shown!r}: {error}.")) from None
+        given["TENANT_"]["retention_seconds"] = ceil(given[""].get("retention_seconds", cls.retention_seconds))
         return cls(**given[""], limits=Limits(**given["MAX_"]), tenant=TenantLimits(**given["TENANT_"]))
 
 
@@ -84,9 +91,9 @@ VARIABLES = {
     f"FUZZYPLEX_{group}{each.name.upper()}": (group, each.name, each.type)
     for group, holder in (("", Settings), ("MAX_", Limits), ("TENANT_", TenantLimits))
     for each in fields(holder)
-    if each.name not in ("limits", "tenant")
+    if each.name not in ("limits", "tenant") and (group, each.name) != ("TENANT_", "retention_seconds")
 }
-_MAY_BE_ZERO = ("redis_replicas", "guest_slots")
+_MAY_BE_ZERO = ("redis_replicas", "guest_slots", "archive_after_seconds")
 _CHOICES = {"fsync": ("always", "everysec"), "log_level": ("debug", "info", "warning", "error")}
 
 
@@ -99,6 +106,8 @@ def _parsed(name: str, kind: Any, text: str) -> Any:
         if text.lower() not in _CHOICES[name]:
             raise ValueError(f"it is one of {', '.join(_CHOICES[name])}")
         return text.lower()
+    if name == "archive_url" and not re.fullmatch(r"(file://(localhost)?/|s3://[\w.-]+(/|$))[^?#]*", text):
+        raise ValueError("it names a folder, like file:///var/lib/archive, or a bucket, like s3://bucket/prefix")
     if name == "redis_dir" and not Path(text).is_dir():
         raise ValueError("there is no such folder")
     if name == "webhook_ca_file" and not Path(text).is_file():

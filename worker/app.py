@@ -1,4 +1,4 @@
-"""A worker: a Celery task that solves queued jobs, and beside it the heartbeat, retention and webhooks."""
+"""A worker: a Celery task that solves queued jobs, and beside it the heartbeat, retention, archive and webhooks."""
 
 import logging
 import threading
@@ -7,10 +7,11 @@ from collections.abc import Callable
 from celery import signals
 from celery.apps import worker as celery_worker
 
+from services.archive.moving import Archiver
 from services.errors import UnavailableError
 from services.jobs.enqueuing import settle_abandoned
 from services.jobs.leases import new_worker_name
-from services.jobs.retention import erase_expired
+from services.jobs.retention import Expiry
 from services.jobs.wakeups import TASK, Wakeups, queue_of
 from services.settings import Settings
 from services.storage.store import Store
@@ -22,16 +23,19 @@ _log = logging.getLogger(__name__)
 
 
 def run_worker(settings: Settings, concurrency: int) -> int:
-    """Until SIGTERM or Ctrl-C, and then until it has drained. Gives the exit status."""
+    """Run until SIGTERM or Ctrl-C, drain, and return the exit status."""
     name, store, wakeups = new_worker_name(), Store(settings.redis_url, settings), Wakeups(settings.redis_url)
     pool, stopping = SlotPool(name, concurrency, store, wakeups, settings), threading.Event()
     chores = [
         (pool.beat, min(1, settings.lease_seconds / 4)),
         (pool.admit_guests, 0.25),
         (Senders(Deliveries(store, settings), stopping).dispatch, 0.1),
-        (lambda: erase_expired(store, settings.retention_seconds), 1),
+        (Expiry(store, settings.retention_seconds).erase_some, 1),
         (lambda: settle_abandoned(store, wakeups), 1),
     ]
+    if store.archive:
+        archiver = Archiver(store, store.archive, settings)
+        chores += [(archiver.move_due, 1), (archiver.empty_trash, 1)]
 
     @wakeups.celery.task(name=TASK, shared=False)
     def solve_queued_jobs() -> None:
@@ -72,7 +76,7 @@ def _repeat(chore: Callable[[], bool | None], seconds: float, stopping: threadin
             if chore():
                 continue
         except UnavailableError:
-            pass  # Celery logs the outage
+            pass  # Celery logs an outage of Redis, and the archive logs its own.
         except Exception:
             _log.exception("a chore failed")
         stopping.wait(seconds)

@@ -1,6 +1,6 @@
 """Subscriptions and deliveries."""
 
-from flask import Response, request
+from flask import Response, g, request
 
 from api import queries, schemas, tasks
 from api.openapi import Blueprint
@@ -18,7 +18,7 @@ _EXAMPLE = {"url": "https://planning.example/hooks/fuzzyplex", "events": ["job.f
 @blueprint.answers({201: "With `own_secret`, this is the only time that the secret is shown."}, schemas.NewSubscription)
 def subscribe() -> Response:
     """Subscribe to the tenant's events"""
-    subscription = webhooks().subscribe(**with_body(tasks.check_subscription))
+    subscription = webhooks().subscribe(**with_body(tasks.check_subscription), key_id=g.key_id)
     return reply(subscription, 201, {"Location": f"{request.script_root}{request.path}/{subscription['id']}"})
 
 

@@ -9,6 +9,7 @@ import click
 from services.errors import DeniedError, UnavailableError, UnsupportedError
 from services.logs import configure_logs
 from services.settings import Settings
+from services.storage.copying import check_is_whole
 from services.storage.health import check_rights, risks
 from services.storage.store import Store
 
@@ -50,6 +51,7 @@ def check_redis(settings: Settings) -> None:
         try:
             for lack in check_rights(store):
                 log.warning("a right is missing", extra={"cause": lack})
+            check_is_whole(store)
             for risk in risks(store):
                 log.warning("accepted jobs could be lost", extra={"cause": risk})
         except UnavailableError as error:

@@ -18,7 +18,7 @@ from services.errors import UnavailableError
 from services.logs import configure_logs
 from services.settings import Settings
 from services.storage.store import Store
-from services.tenants.sign_in import LINK_MINUTES, SignInLinks
+from services.tenants.sign_in import LINK_MINUTES, SignInLinks, link_to
 from services.tenants.tenants import Tenants
 from solver_core.reports import render_report
 from worker.cores import usable_cores
@@ -58,7 +58,7 @@ def serve(host: str, port: int, data_dir: Path | None, workers: int | None, demo
             click.echo(
                 f"\nThis link opens the console with no key to copy. It works once, within {LINK_MINUTES} minutes:"
             )
-            click.echo(f"  {url}/#/start/{code}")
+            click.echo(f"  {link_to(url, code)}")
 
     supervise(settings, folder, host, port, workers or usable_cores(), announce)
 

@@ -1,9 +1,10 @@
 """A tenant's batches."""
 
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from typing import Any
 
+from services.archive.contents import Contents, Pause
 from services.errors import NotFoundError
 from services.jobs.jobs import STATES, describe_job
 from services.jobs.results import Results
@@ -16,14 +17,14 @@ _BYTES_READ_AT_ONCE = 2 * 2**20
 
 
 class Batches:
-    def __init__(self, store: Store, tenant: str) -> None:
-        self._store, self._tenant = store, tenant
+    def __init__(self, store: Store, tenant: str, pause: Pause = nullcontext) -> None:
+        self._store, self._tenant, self._contents = store, tenant, Contents(store, tenant, pause)
 
     def get(self, id: str) -> dict[str, Any]:
         return describe_batch(self._store.record(self._tenant, "batch", id))
 
     def job_ids(self, id: str, start: int = 0, limit: int | None = None) -> list[str]:
-        """From the job with the index `start` on."""
+        """Return the ids from the job with the index `start` on."""
         ids = self._store.call("ZRANGE", self._index(id), start, "+inf", "BYSCORE", "LIMIT", 0, limit or -1)
         return [each.decode() for each in ids]
 
@@ -33,18 +34,19 @@ class Batches:
         return Page([describe_batch(batch) for batch in page.items], page.next)
 
     def results(self, ids: list[str]) -> Iterator[dict[str, Any]]:
-        """Each job with its result as JSON text, or None. Few are in memory at a time."""
-        results = Results(self._store, self._tenant)
+        """Yield each job with its result as JSON text, or None. Few are in memory at a time."""
+        results = Results(self._contents)
         for start in range(0, len(ids), PORTION):
             jobs = [job for job in self._store.records(self._tenant, ids[start : start + PORTION]) if job]
-            step = max(1, _BYTES_READ_AT_ONCE // max((int(job["bytes"]) for job in jobs), default=1))
+            largest = max((int(job.get("archived_bytes", job["bytes"])) for job in jobs), default=1)
+            step = max(1, _BYTES_READ_AT_ONCE // largest)
             for first in range(0, len(jobs), step):
                 some = jobs[first : first + step]
-                blobs = self._store.call("MGET", *(key(self._tenant, job["id"], "result") for job in some))
-                for job, blob in zip(some, blobs, strict=True):
-                    has_result = blob and job["state"] == "succeeded"
-                    with suppress(NotFoundError):  # the batch is being erased
-                        yield describe_job(job) | {"result": results.result(job, blob) if has_result else None}
+                blobs = self._contents.results([job["id"] for job in some if job["state"] == "succeeded"])
+                for job in some:
+                    blob = blobs.get(job["id"])
+                    with suppress(NotFoundError):  # The batch is being erased.
+                        yield describe_job(job) | {"result": results.result(job, blob) if blob else None}
 
     def result_lines(self, ids: list[str]) -> Iterator[bytes]:
         for job in self.results(ids):

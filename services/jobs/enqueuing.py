@@ -13,8 +13,8 @@ from services.jobs.submission import Refused, Submission
 from services.jobs.wakeups import Wakeups
 from services.settings import Settings
 from services.storage.health import Capacity
-from services.storage.records import Record, digest, key, to_record
-from services.storage.store import LARGE_BYTES, Store
+from services.storage.records import LARGE_BYTES, RECORD_BYTES, Record, digest, key, memory_for, to_record
+from services.storage.store import Store
 from services.tenants.tenants import Tenant, refusal_for
 from solver_core import Fault, InputError
 
@@ -129,5 +129,6 @@ def _portions(submission: Submission) -> Iterator[slice]:
         if records >= _PORTION_BYTES or blobs >= LARGE_BYTES:
             yield slice(start, at)
             start, records, blobs = at, 0, 0
-        records, blobs = records + job["bytes"] - len(problem), blobs + len(problem)
+        records += job["bytes"] - memory_for(problem) - RECORD_BYTES // 2
+        blobs += len(problem)
     yield slice(start, None)

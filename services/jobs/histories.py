@@ -1,11 +1,11 @@
-"""A job's history in Redis. What a scenario's has in common with its base's is kept once, with the batch."""
+"""A job's stored history. What a scenario's has in common with its base's is kept once, with the batch."""
 
 import hashlib
 from collections.abc import Mapping
 
+from services.archive.contents import HISTORY, Contents
 from services.jobs.results import Results
-from services.storage.records import Record, key
-from services.storage.store import Store
+from services.storage.records import Record
 from solver_core import History
 
 DIFFERENCES = "differences"  # the one chunk of a history that is stored as such
@@ -29,13 +29,14 @@ class SharedChunks:
         return stored
 
 
-def open_history(store: Store, tenant: str, job: Record) -> History:
-    if differences := store.call("HGET", key(tenant, job["id"], "history"), DIFFERENCES):
-        return History.open(Results(store, tenant).parts(job, differences).get)
+def open_history(contents: Contents, job: Record) -> History:
+    if differences := contents.read(job["id"], HISTORY + DIFFERENCES):
+        return History.open(Results(contents).parts(job, differences).get)
 
     def fetch(name: str) -> bytes | None:
-        chunk = store.call("HGET", key(tenant, job["id"], "history"), name)
-        is_reference = chunk and name.startswith("value/") and chunk.startswith(b"@")
-        return store.call("HGET", key(tenant, job["batch"], "history"), chunk) if is_reference else chunk
+        chunk = contents.read(job["id"], HISTORY + name)
+        if chunk and name.startswith("value/") and chunk.startswith(b"@"):
+            return contents.read(job["batch"], HISTORY + chunk.decode())
+        return chunk
 
     return History.open(fetch)

@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from typing import Any
 
+from services.archive.contents import Contents, Pause
 from services.errors import ConflictError
 from services.jobs.histories import open_history
 from services.jobs.results import Results
@@ -28,20 +30,20 @@ FINAL_STATES = STATES[2:]
 
 
 class Jobs:
-    def __init__(self, store: Store, tenant: str) -> None:
-        self._store, self._tenant, self._results = store, tenant, Results(store, tenant)
+    def __init__(self, store: Store, tenant: str, pause: Pause = nullcontext) -> None:
+        self._store, self._tenant, self._contents = store, tenant, Contents(store, tenant, pause)
+        self._results = Results(self._contents)
 
     def get(self, id: str) -> dict[str, Any]:
-        """The result is JSON text."""
+        """Return the job, with its result as JSON text or None."""
         place = key(self._tenant, checked_id("job", id))
-        fields, result = self._store.calls([("HGETALL", place), ("GET", f"{place}:result")])
+        fields, blob = self._store.calls([("HGETALL", place), ("GET", f"{place}:result")])
         if not fields:
             raise not_found("job")
         job = describe_job(record := to_record(fields))
-        if job["state"] == "succeeded" and result is None:
-            raise not_found("job")  # erased between the two reads
-        text = self._results.result(record, result) if job["state"] == "succeeded" else None
-        return job | {"result": text}
+        if job["state"] != "succeeded":
+            return job | {"result": None}
+        return job | {"result": self._results.result(record, blob or self._contents.required(id, "result"))}
 
     def page(
         self,
@@ -52,7 +54,7 @@ class Jobs:
         labels: Sequence[str],
         model: str | None = None,
     ) -> Page:
-        """The newest first, but a batch's jobs in their order. A label is a name, or name=value."""
+        """List the newest jobs first, but a batch's jobs in their order. A label is a name, or name=value."""
         hashes = [digest(re.sub(r"^([^=:]*):", r"\1=", label)) for label in labels]
         index: tuple[str, ...]
         if batch is not None:
@@ -68,13 +70,13 @@ class Jobs:
         return Page([describe_job(job) for job in page.items], page.next)
 
     def sent(self, id: str) -> bytes:
-        """For a scenario: its base and its changes."""
+        """Return the body that was sent, which for a scenario is its base and its changes."""
         job = self._record(id)
         data = self._blob(id, "problem")
         return b'{"base":%b,"scenario":%b}' % (self._blob(job["batch"], "base"), data) if "is_scenario" in job else data
 
     def problem(self, id: str, limits: Limits, reader_of: Callable[[str], StoredReader]) -> Problem:
-        """As it is solved. `reader_of` takes the id of a stored model's version."""
+        """Return the problem as it is solved. `reader_of` takes the id of a stored model's version."""
         job, data = self._record(id), self._blob(id, "problem")
         stored = reader_of(job["version_id"]) if "version_id" in job else None
         if "is_scenario" not in job:
@@ -87,13 +89,13 @@ class Jobs:
     def result_text(self, id: str) -> bytes | LongText:
         if (job := self._record(id))["state"] != "succeeded":
             raise ConflictError(f"The job has no result: its state is {job['state']}.")
-        return self._results.result(job, self._packed(id, "result"))
+        return self._results.result(job, self._contents.required(id, "result"))
 
     def history(self, id: str) -> History:
-        return open_history(self._store, self._tenant, self._record(id))
+        return open_history(self._contents, self._record(id))
 
     def cancel(self, id: str) -> None:
-        """A job that has ended stays as it is."""
+        """Cancel the job, unless it has ended."""
         self._store.script("cancel", tenant=self._tenant, ids=[checked_id("job", id)])
 
     def stop(self, id: str) -> None:
@@ -107,12 +109,7 @@ class Jobs:
         return self._store.record(self._tenant, "job", id)
 
     def _blob(self, id: str, part: str) -> bytes:
-        return unpack(self._packed(id, part))
-
-    def _packed(self, id: str, part: str) -> bytes:
-        if (blob := self._store.call("GET", key(self._tenant, id, part))) is None:
-            raise not_found("job")
-        return blob
+        return unpack(self._contents.required(id, part))
 
 
 def describe_job(job: Record) -> dict[str, Any]:

@@ -13,8 +13,17 @@ import orjson
 from services.models.parsing import StoredText
 from services.models.versions import stored_text
 from services.settings import Settings
-from services.storage.records import USUAL_FORMAT, json_field, json_text, key, to_record, without_nones
-from services.storage.store import LARGE_BYTES, Store
+from services.storage.records import (
+    LARGE_BYTES,
+    USUAL_FORMAT,
+    json_field,
+    json_text,
+    key,
+    memory_for,
+    to_record,
+    without_nones,
+)
+from services.storage.store import Store
 
 
 @dataclass(frozen=True)
@@ -202,6 +211,7 @@ class Leases:
             "summary": json_text(ending.summary),
             "progress": json_text(ending.progress),
             "v": ending.format,
+            "result_bytes": memory_for(ending.result),
             "templates": [name for name in ending.templates if name not in chunks],
             "is_ahead": claim.is_ahead,
             "ms": round(ending.seconds * 1000),

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import orjson
 
 from services.jobs.jobs import label_hashes
-from services.storage.records import FORMAT, RECORD_BYTES, Record, json_text, new_id, pack, without_nones
+from services.storage.records import FORMAT, RECORD_BYTES, Record, json_text, memory_for, new_id, pack, without_nones
 
 _INDEX_BYTES = 200  # what Redis spends on a job's place in a label's index, roughly
 
@@ -99,4 +99,6 @@ def _label_fields(labels: tuple[tuple[str, str], ...]) -> dict[str, Any]:
 def _with_size(blob: bytes, fields: dict[str, Any]) -> dict[str, Any]:
     record = without_nones(fields)
     label_indexes = len(record.get("label_hashes", "").split())
-    return record | {"bytes": len(blob) + len(orjson.dumps(record)) + RECORD_BYTES + _INDEX_BYTES * label_indexes}
+    return record | {
+        "bytes": memory_for(blob) + len(orjson.dumps(record)) + RECORD_BYTES + _INDEX_BYTES * label_indexes
+    }

@@ -13,6 +13,7 @@ from services.storage.records import (
     json_field,
     json_text,
     key,
+    memory_for,
     new_id,
     pack,
     timestamp,
@@ -32,7 +33,7 @@ class NewVersion(NamedTuple):
 def new_version(name: str, data: bytes, overrides: Overrides, digest: str, size: Mapping[str, int]) -> NewVersion:
     blob, settings = pack(data), json_text(overrides)
     record = {"id": new_id("version"), "name": name, "digest": digest, "overrides": settings, "size": json_text(size)}
-    return NewVersion(without_nones(record) | {"bytes": len(blob) + len(settings or "") + 2 * RECORD_BYTES}, blob)
+    return NewVersion(without_nones(record) | {"bytes": memory_for(blob) + len(settings or "") + RECORD_BYTES}, blob)
 
 
 class Models:

@@ -42,7 +42,7 @@ class Endpoint:
         """Return a client for the URL's server, or for the one at an address that the sentinels gave."""
         # No retries: a script whose reply was lost may have run.
         options = {"max_connections": 10_000, **self._options, "protocol": 2, "retry": Retry(NoBackoff(), 0)}
-        place = {"host": address[0], "port": address[1]} if address else {}
+        place: dict[str, Any] = {"host": address[0], "port": address[1]} if address else {}
         return redis.Redis.from_pool(redis.ConnectionPool(**options | place))
 
     def watch(self) -> SentinelWatch | None:

@@ -11,14 +11,17 @@ import orjson
 
 from services.errors import NotFoundError, UnavailableError
 
-FORMAT = 2
+FORMAT = 3
+ARCHIVE_FORMAT = 3  # The first in which a record's blobs may be in the archive.
 DIFFERENCES_FORMAT = 2  # The first in which a scenario's answer may be stored as its differences from a template.
 USUAL_FORMAT = 1  # a record has the earliest format that can hold it, so that older processes go on reading it
-RECORD_BYTES = 900  # what Redis spends on a record and its places in the indexes, roughly
+RECORD_BYTES = 1900  # What Redis spends on a record and its places in the indexes, apart from their text.
+LARGE_BYTES = 2**20  # More than this does not go through one script.
 Record: TypeAlias = dict[str, str]
 
 _KINDS = {"job": "job", "batch": "batch", "wh": "webhook", "msg": "delivery"}
 _ID_BYTES = 12
+_KEY_BYTES = 128  # What Redis spends on a key.
 _LEAST_DEFLATED_BYTES = 2048
 
 
@@ -71,6 +74,13 @@ def timestamp(milliseconds: str | float | None) -> str | None:
     return (
         datetime.fromtimestamp(int(milliseconds) / 1000, UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
     )
+
+
+def memory_for(blob: bytes) -> int:
+    """Return what Redis spends on a blob. Its allocator has four sizes in each doubling, and rounds up to them."""
+    size = len(blob) + (LARGE_BYTES if len(blob) > LARGE_BYTES else 16)  # One that came in portions has room to grow.
+    step = 1 << max(4, size.bit_length() - 3)
+    return -(-size // step) * step + _KEY_BYTES
 
 
 def pack(data: bytes) -> bytes:

@@ -9,16 +9,27 @@ from typing import Any, NamedTuple
 
 import orjson
 import redis
+from redis.exceptions import AskError, ClusterCrossSlotError, ClusterError
 
+from services.archive.objects import ObjectStore
 from services.errors import DeniedError, NoRoomError, UnavailableError, UnsupportedError
 from services.settings import Settings
 from services.storage.disk import Disk
 from services.storage.endpoint import Endpoint
-from services.storage.records import USUAL_FORMAT, Record, checked_id, key, new_id, not_found, to_record, without_nones
+from services.storage.records import (
+    LARGE_BYTES,
+    USUAL_FORMAT,
+    Record,
+    checked_id,
+    key,
+    new_id,
+    not_found,
+    to_record,
+    without_nones,
+)
 from services.storage.scripting import scripts
 
 ENDINGS = "fp:ended"  # the channel
-LARGE_BYTES = 2**20  # more than this does not go through one script
 
 _MOST_SCANNED = 5000
 _AHEAD_MILLISECONDS = 120_000
@@ -29,10 +40,7 @@ _IS_A_CLUSTER = "Redis runs in cluster mode, which Fuzzyplex does not support: i
 _UNCONFIRMED = "{}, so it may or may not be kept. Repeat the request, with the same Idempotency-Key if it had one."
 _REFUSALS: dict[tuple[str, ...], tuple[type[UnavailableError], str]] = {
     # Earlier servers take a script's first line, which holds its flags, for Lua.
-    ("unexpected symbol near '#'",): (
-        UnsupportedError,
-        "Redis is too old: Fuzzyplex needs Redis 7 or later, or Valkey.",
-    ),
+    ("unexpected symbol near '#'",): (UnsupportedError, _IS_TOO_OLD),
     ("in cluster mode",): (UnsupportedError, _IS_A_CLUSTER),
     ("DB index is out of range",): (UnsupportedError, _NO_DATABASE),
     ("MISCONF",): (NoRoomError, "The store cannot write to its disk, which may be full."),
@@ -53,6 +61,7 @@ class Store:
         endpoint = Endpoint(url)
         self._watch, self._only_server = endpoint.watch(), endpoint.client()
         self.disk, self.replicas = Disk.of(settings), settings.redis_replicas
+        self.archive = ObjectStore(settings.archive_url) if settings.archive_url else None
         self._for_every_script = {"v": USUAL_FORMAT, "usual_stored_bytes": settings.tenant.stored_bytes}
         self._replica_wait_ms = max(1, int(settings.replica_wait_seconds * 1000))
 
@@ -217,11 +226,7 @@ class Store:
         except (redis.ReadOnlyError, redis.exceptions.MasterDownError) as error:
             self._reconnect()
             raise UnavailableError("The store is changing its primary.") from error
-        except (
-            redis.exceptions.ClusterError,
-            redis.exceptions.AskError,
-            redis.exceptions.ClusterCrossSlotError,
-        ) as error:
+        except (ClusterError, AskError, ClusterCrossSlotError) as error:
             raise UnsupportedError(_IS_A_CLUSTER) from error
         except (redis.ConnectionError, redis.TimeoutError, redis.InvalidResponse) as error:
             if found := re.search(r"certificate verify failed: (.*?)\.? \(_ssl", str(error)):

@@ -5,26 +5,36 @@ import secrets
 from services.errors import UnknownKeyError
 from services.storage.records import digest
 from services.storage.store import Store
+from services.tenants.keys import FULL, new_key, stored_name, to_store
 from services.tenants.tenants import Tenants
 
-LINK_MINUTES, _KEY_HOURS = 30, 24
+LINK_MINUTES = 30
+_KEY_SECONDS = 24 * 3600
 
 
 class SignInLinks:
     def __init__(self, store: Store, tenants: Tenants) -> None:
         self._store, self._tenants = store, tenants
 
-    def new_code(self, api_key: str) -> str:
-        """It stands for that key's tenant, and dies with the key."""
+    def new_code(self, api_key: str, scope: str = FULL) -> str:
+        """Return a code that stands for the key, and dies with it."""
         code = secrets.token_urlsafe(24)
-        self._store.call("SET", f"fp:link:{digest(code)}", digest(api_key), "PX", LINK_MINUTES * 60_000)
+        self._store.call("SET", f"fp:link:{digest(code)}", stored_name(api_key, scope), "PX", LINK_MINUTES * 60_000)
         return code
 
+    def new_code_for(self, tenant: str, scope: str) -> str:
+        """Return a code that stands for a key which nobody is shown, so that it can be revoked like any other."""
+        seconds = LINK_MINUTES * 60 + _KEY_SECONDS
+        return self.new_code(self._tenants.add_key(tenant, scope=scope, label="console link", seconds=seconds), scope)
+
     def redeem(self, code: str) -> str:
-        """A key of its own, which expires."""
-        place = f"fp:link:{digest(code)}"
-        key_hash = self._store.call("GET", place)
-        tenant = key_hash and self._store.call("GET", f"fp:key:{key_hash.decode()}")
-        if not tenant or not self._store.call("DEL", place):
+        """Trade a code for a key of its own, which expires."""
+        api_key = new_key()
+        new = to_store(api_key, label="console", seconds=_KEY_SECONDS)
+        if not self._store.script("redeem_link", link=f"fp:link:{digest(code)}", key=new):
             raise UnknownKeyError
-        return self._tenants.add_brief_key(tenant.decode(), _KEY_HOURS * 3600)
+        return api_key
+
+
+def link_to(url: str, code: str) -> str:
+    return f"{url.rstrip('/')}/#/start/{code}"

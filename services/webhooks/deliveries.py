@@ -4,7 +4,7 @@ import http.client
 import logging
 import random
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
@@ -34,6 +34,8 @@ class ClaimedDelivery:
     delivery: Record
     signer: Mapping[str, Any]  # the record with the secrets: a subscription's, or else the tenant's
     more_are_due: bool
+    endpoint: str  # This and the next name the two groups that it belongs to.
+    host: str
 
 
 class Deliveries:
@@ -44,13 +46,15 @@ class Deliveries:
     def tenants_due(self) -> list[str]:
         return [name.decode() for name in self._store.call("ZRANGE", "fp:due", 0, self._store.now_ms(), "BYSCORE")]
 
-    def claim(self, tenant: str) -> ClaimedDelivery | None:
+    def claim(self, tenant: str, full_groups: Callable[[], Iterable[str]]) -> ClaimedDelivery | None:
+        """Lease the next delivery that is in none of the groups for which the caller has no room."""
         found: Any = b"again"
         while found == b"again":
             # Nobody is told of a job that a failover could still take back.
             found = self._store.durable_script(
                 "claim_delivery",
                 tenant=tenant,
+                full=dict.fromkeys(full_groups(), True),
                 lease_ms=int((self._settings.webhook_timeout_seconds + self._settings.lease_seconds) * 1000),
                 trial_ms=int(self._first_pause * 1000),
                 gone=_NOT_SENT,
@@ -59,7 +63,8 @@ class Deliveries:
         if not found:
             return None
         delivery, webhooks = to_record(found[0]), [orjson.loads(text) for text in found[3]]
-        return ClaimedDelivery(tenant, delivery, _own_signer(delivery, webhooks) or to_record(found[1]), bool(found[2]))
+        signer = _own_signer(delivery, webhooks) or to_record(found[1])
+        return ClaimedDelivery(tenant, delivery, signer, bool(found[2]), *map(bytes.decode, found[4]))
 
     def attempt(self, claimed: ClaimedDelivery) -> None:
         began, status, error, asked = time.monotonic(), None, None, 0.0

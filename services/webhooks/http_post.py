@@ -29,6 +29,16 @@ class _NotAllowedError(OSError):
     pass
 
 
+class _FinalResponse(http.client.HTTPResponse):
+    """Reads past every interim reply, such as 103 Early Hints. Python does that only for 100 Continue."""
+
+    def begin(self) -> None:
+        super().begin()
+        while 102 <= self.status < 200:
+            self.headers = None  # type: ignore[assignment]
+            super().begin()
+
+
 def post(url: httpx.URL, body: bytes, headers: Mapping[str, str], settings: Settings) -> Reply:
     """This opens its own socket, so that the address which was judged is the one that is reached."""
     host, seconds = url.raw_host.decode(), settings.webhook_timeout_seconds
@@ -39,6 +49,7 @@ def post(url: httpx.URL, body: bytes, headers: Mapping[str, str], settings: Sett
         timer.daemon = True
         timer.start()
         connection = http.client.HTTPConnection(host, port)
+        connection.response_class = _FinalResponse
         try:
             connection.sock = plain
             if url.scheme == "https":

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from typing import Any
+from urllib.parse import urlsplit
 
 import orjson
 
@@ -14,6 +15,7 @@ from services.tenants.tenants import new_secret
 
 EVENTS = (*(f"job.{state}" for state in FINAL_STATES), "batch.finished")
 DELIVERY_STATES = ("pending", "delivered", "failed")
+UNKNOWN_KEY = "unknown"
 _MOST_SUBSCRIPTIONS = 20
 
 
@@ -22,15 +24,25 @@ class Webhooks:
         self._store, self._tenant, self._key = store, tenant, key(tenant, "webhooks")
         self._gone = key(tenant, "gone", "webhooks")
 
-    def subscribe(self, url: str, events: Sequence[str], own_secret: bool) -> dict[str, Any]:
+    def subscribe(self, url: str, events: Sequence[str], own_secret: bool, key_id: str) -> dict[str, Any]:
         id, secret = new_id("wh"), new_secret() if own_secret else None
         webhook = without_nones({"id": id, "url": url, "events": list(dict.fromkeys(events)), "webhook_secret": secret})
-        if not self._store.durable_script("subscribe", tenant=self._tenant, webhook=webhook, most=_MOST_SUBSCRIPTIONS):
+        request = {"webhook": webhook, "key_id": key_id, "most": _MOST_SUBSCRIPTIONS}
+        if not self._store.durable_script("subscribe", tenant=self._tenant, **request):
             raise ConflictError(f"A tenant has a limit of {_MOST_SUBSCRIPTIONS} subscriptions. Delete one first.")
         return self.subscription(id) | {"secret": secret}
 
     def subscriptions(self) -> list[dict[str, Any]]:
         return sorted(self._described(self._store.call("HVALS", self._key)), key=lambda each: each["created_at"])
+
+    def made_by(self, key_id: str | None) -> dict[str, str]:
+        """Return the host of each subscription that a key made, by the subscription's id. With no key, return all.
+
+        The rest of a URL may hold a receiver's token. Those of earlier releases have UNKNOWN_KEY as their maker.
+        """
+        webhooks = map(orjson.loads, self._store.call("HVALS", self._key))
+        chosen = (each for each in webhooks if key_id is None or key_id in each.get("made_by", [UNKNOWN_KEY]))
+        return {each["id"]: urlsplit(each["url"]).netloc.rpartition("@")[2] for each in chosen}
 
     def subscription(self, id: str) -> dict[str, Any]:
         if (text := self._store.call("HGET", self._key, checked_id("wh", id))) is None:
@@ -38,7 +50,7 @@ class Webhooks:
         return self._described([text])[0]
 
     def enable(self, id: str) -> dict[str, Any]:
-        """After a 410."""
+        """Enable a subscription that a 410 has disabled."""
         self._store.call("ZREM", self._gone, self.subscription(id)["id"])
         return self.subscription(id)
 
@@ -48,7 +60,7 @@ class Webhooks:
         return self.subscription(id) | {"secret": secret}
 
     def unsubscribe(self, id: str) -> None:
-        """Its deliveries go too, pending or not."""
+        """End a subscription, and erase its deliveries, pending or not."""
         self._store.call("HDEL", self._key, self.subscription(id)["id"])
         erase_all(self._store, self._tenant, key(self._tenant, id, "deliveries"))
         self._store.call("ZREM", self._gone, id)
@@ -68,7 +80,7 @@ class Webhooks:
         return _describe_delivery(self._store.record(self._tenant, "msg", id))
 
     def redeliver(self, id: str) -> dict[str, Any]:
-        """At once, with the same id and body, and with the whole schedule of retries before it."""
+        """Send it again at once, with the same id and body, and with the whole schedule of retries before it."""
         self._store.script("redeliver", tenant=self._tenant, id=checked_id("msg", id))
         return self.delivery(id)
 

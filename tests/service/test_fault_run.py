@@ -15,12 +15,18 @@ REDIS = shutil.which("redis-server")
         pytest.param(
             REDIS,
             True,
-            id="redis-server with sentinels",
+            id="redis-server with sentinels and an archive",
             marks=pytest.mark.skipif(not REDIS, reason="redis-server is not installed"),
         ),
     ],
 )
 def test_no_job_and_no_webhook_is_lost(server, failovers):
-    audit = fault_run(jobs=150, seed=1, server=server, seconds=7, failovers=failovers)
+    audit = fault_run(jobs=150, seed=1, server=server, seconds=7, failovers=failovers, archive=failovers)
     assert audit.faults == []
-    assert set(audit.kills) == {"worker", "api", "redis", "everything", *["failover"] * failovers}
+    assert set(audit.kills) == {
+        "worker",
+        "api",
+        "redis",
+        "everything",
+        *["failover", "planned failover", "archive"] * failovers,
+    }

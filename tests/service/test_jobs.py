@@ -191,4 +191,4 @@ def test_erasing_leaves_nothing(stack, account):
         assert account.delete(f"/v1/jobs/{job['id']}").status_code == 204
         assert account.get(f"/v1/jobs/{job['id']}").status_code == 404
     assert keys_of(stack, account) <= {"record", "keys", "rate"}
-    assert set(account.read("usage")["usage"].values()) == {0}
+    assert {name for name, used in account.read("usage")["usage"].items() if used} == {"solve_seconds"}

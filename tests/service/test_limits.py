@@ -120,7 +120,7 @@ def test_the_rate_of_requests(stack, account):
     eventually(lambda: slow.get("/v1/usage").is_success)
 
 
-@pytest.mark.parametrize(("limit", "value"), [("queued_jobs", 3), ("stored_bytes", 5000)])
+@pytest.mark.parametrize(("limit", "value"), [("queued_jobs", 3), ("stored_bytes", 9000)])
 def test_a_tenants_share(strict, limit, value):
     account = strict.tenant(**{limit: value})
     assert account.post("/v1/batches", json={"jobs": [MIX] * 4}).status_code == 422
@@ -134,7 +134,7 @@ def test_a_tenants_share(strict, limit, value):
 
 
 def test_results_cannot_pass_the_limit_on_bytes_without_end(stack):
-    account = stack.tenant(stored_bytes=24_000)
+    account = stack.tenant(stored_bytes=45_000)
     base = production_plan(8, 4) | {"uncertainty": [{"on": "rhs", "relative": 0.1}]}
     batch = account.batch(60, base=base, scenarios=[{"options": {"necessity": 0.9}}] * 17)  # unlike the base's answer
     failed = account.read("jobs", batch=batch["id"], state="failed")["items"]

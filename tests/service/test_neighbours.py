@@ -87,7 +87,7 @@ def test_a_large_problem_goes_to_redis_in_portions_and_comes_back_whole(stack, a
     job = account.solve(text)
     assert (job["result"]["plan"], account.get(f"/v1/jobs/{job['id']}/problem").text) == ({"x": 4}, text)
     assert stack.redis.ttl(f"fp:t:{account.name}:{job['id']}:problem") == -1
-    stack.tenants.set_limits(account.name, {"stored_bytes": 2_000_000})
+    stack.tenants.set_limits(account.name, {"stored_bytes": 4_000_000})
     assert account.post("/v1/jobs", content=text).status_code == 429
     assert not any(key.startswith("blob") for key in keys_of(stack, account))
 
@@ -108,7 +108,7 @@ def test_subscriptions_do_not_multiply_labels_without_end(stack, receiver):
         account.post("/v1/webhooks", json={"url": receiver.url, "events": ["job.cancelled"]})
     account.post(f"/v1/batches/{account.batch(base=endless(), scenarios=[{}] * 12, labels=LABELS)['id']}/cancel")
     assert len(account.read("webhooks/deliveries", limit=1000)["items"]) == 120
-    assert account.read("usage")["usage"]["stored_bytes"] < 800_000  # with every label it would be 1,300,000
+    assert account.read("usage")["usage"]["stored_bytes"] < 880_000  # with every label it would be 1,400,000
 
 
 def test_a_long_result_is_never_whole_in_the_apis_memory(stack, account):

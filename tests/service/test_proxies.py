@@ -75,13 +75,14 @@ def test_the_documented_configuration(stack, solved, tmp_path, monkeypatch):
     with Relay(httpx.URL(stack.url).port, [9000]) as relay:
         config = documented("nginx").replace("127.0.0.1:8000", f"127.0.0.1:{relay.port}")
         config = config.replace("listen 443", f"listen 127.0.0.1:{port}").replace("/etc/ssl/fuzzyplex", str(tmp_path))
+        config = config.replace("/var/log/nginx", str(tmp_path))
         tls = ssl.create_default_context(cafile=trusted)
         with (
             nginx(tmp_path, port, config),
             httpx.Client(base_url=f"https://127.0.0.1:{port}", headers=account.headers, verify=tls, timeout=60) as http,
         ):
             with pytest.raises(httpx.TransportError):
-                http.get(f"/v1/batches/{batch['id']}/results")
+                http.get(f"/v1/batches/{batch['id']}/results?start=0")
             large = json.dumps(MIX) + " " * 2**21
             assert http.post("/v1/jobs?wait=60", content=large).json()["result"]["status"] == "optimal"
             url = str(http.base_url)
@@ -93,3 +94,5 @@ def test_the_documented_configuration(stack, solved, tmp_path, monkeypatch):
             monkeypatch.setenv("SSL_CERT_FILE", str(trusted))
             with fuzzyplex.Client(url, account.key) as trusting:
                 assert trusting.batch(batch["id"]).has_ended
+    logs = "".join(log.read_text() for log in tmp_path.glob("*.log"))
+    assert ('"POST /v1/jobs" 200' in logs, "wait=" in logs, "start=" in logs) == (True, False, False)

@@ -1,7 +1,10 @@
 """The servers that the service runs on or refuses. `make servers` installs those that Debian lacks."""
 
+import shutil
+
 import pytest
 
+from benchmarks.models import production_plan
 from benchmarks.replicated import Node
 from benchmarks.stack import EMBEDDED, Stack, eventually, free_port
 from services.storage.health import check_rights
@@ -64,3 +67,22 @@ def test_a_certificate_that_is_not_trusted_gets_one_line(tmp_path):
     config = f"tls-port {port}\ntls-cert-file {trusted}\ntls-key-file {key}\ntls-auth-clients no\n"
     node = Node(tmp_path, [installed("redis-8")], config)
     assert "certificate is not trusted: self" in refusal_of(node, f"rediss://127.0.0.1:{port}")
+
+
+# The count is made for Redis 7. Valkey spends less on each field.
+@pytest.mark.parametrize(
+    ("server", "most"), [(EMBEDDED, 1.6), (shutil.which("redis-server"), 1.3)], ids=["Valkey", "Redis"]
+)
+def test_stored_bytes_are_close_to_the_memory_that_redis_spends(server, most, receiver):
+    with Stack(server or pytest.skip("redis-server is not installed"), concurrency=1) as stack:
+        scenarios = [{"bounds": {"sell_0_0": {"upper": at}}} for at in range(50)]
+        for request in (
+            {"jobs": [MIX | {"webhook_url": receiver.url}] * 50},
+            {"jobs": [MIX] * 50, "labels": {"plant": "north"}},
+            {"base": production_plan(8, 4), "scenarios": scenarios},
+        ):
+            account = stack.tenant()
+            account.batch(60, **request)
+            keys = stack.redis.keys(f"fp:t:{account.name}:*")
+            spent = sum(stack.redis.memory_usage(key, samples=0) or 0 for key in keys)
+            assert 0.95 < account.read("usage")["usage"]["stored_bytes"] / spent < most

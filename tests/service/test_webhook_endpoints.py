@@ -1,6 +1,7 @@
 """What a receiver can ask of the sender, whose secret signs, and HTTPS."""
 
 import ssl
+import threading
 import time
 from datetime import datetime
 from email.utils import formatdate
@@ -126,3 +127,28 @@ def test_delivery_over_https(stack, account, tmp_path):
         delivered, *refused = [*settled(informed, 2), *settled(wary, 1)]
     assert (delivered["state"], [signs(informed.secret, each) for each in receiver.received]) == ("delivered", [True])
     assert ["not trusted" in each["attempts"][0]["error"] for each in refused] == [True, True]
+
+
+@pytest.mark.parametrize("has_own_paths", [False, True], ids=["one endpoint", "a path for each job"])
+def test_a_receiver_that_hangs_delays_no_other_of_the_tenant(account, receiver, has_own_paths):
+    release = threading.Event()
+    with Receiver(lambda _: release.wait(60) and 204) as hanging:
+        account.post("/v1/webhooks", json={"url": receiver.url, "events": ["job.succeeded"]})
+        urls = [f"{hanging.url}{'/' if has_own_paths else '?job='}{at}" for at in range(140)]
+        account.batch(60, jobs=[MIX | {"webhook_url": url} for url in urls])
+        eventually(lambda: len(receiver.received) == 140, 15)  # No attempt at the other has timed out by then.
+        assert 16 <= len(hanging.received) < 70
+        release.set()
+        eventually(lambda: not account.read("usage")["usage"]["pending_deliveries"], 15)  # Nor has a lease ended.
+        assert len(hanging.received) == 140
+
+
+def test_interim_replies_are_read_past(account):
+    def hint_first(request):
+        request.wfile.write(b"HTTP/1.1 102 Processing\r\n\r\nHTTP/1.1 103 Early Hints\r\nLink: </a>\r\n\r\n")
+        return 204
+
+    with Receiver(hint_first) as receiver:
+        account.solve(MIX, webhook_url=receiver.url)
+        attempts = eventually(lambda: account.read("webhooks/deliveries")["items"][0]["attempts"])
+    assert [each["status"] for each in attempts] == [204]

@@ -58,6 +58,11 @@ local function charge(tenant, job, field, bytes)
   call('HINCRBY', key(tenant, job.id), field, bytes)
 end
 
+-- Redis spends this on a field of a history's hash, with what its allocator rounds up on average.
+local function chunk_memory(size)
+  return size > 0 and math.floor(1.125 * size) + 72 or 0
+end
+
 -- From ARGV[first] to ARGV[last] come the chunks' names and contents. Those named @… are kept once for the whole batch.
 local function add_history(tenant, job, first, last)
   local history, own, bytes = key(tenant, job.id, 'history'), {}, 0
@@ -66,9 +71,9 @@ local function add_history(tenant, job, first, last)
     if string.sub(name, 1, 1) ~= '@' then
       own[#own + 1] = name
       own[#own + 1] = chunk
-      bytes = bytes + #chunk - (job.history_bytes and call('HSTRLEN', history, name) or 0)
+      bytes = bytes + chunk_memory(#chunk) - chunk_memory(job.history_bytes and call('HSTRLEN', history, name) or 0)
     elseif call('HSETNX', key(tenant, job.batch, 'history'), name, chunk) == 1 then
-      charge(tenant, {id = job.batch}, 'history_bytes', #chunk)
+      charge(tenant, {id = job.batch}, 'history_bytes', chunk_memory(#chunk))
     end
   end
   for at = 1, #own, 1000 do call('HSET', history, unpack(own, at, math.min(at + 999, #own))) end

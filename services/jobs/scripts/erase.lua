@@ -1,11 +1,16 @@
 #!lua flags=allow-oom
--- Removes jobs and deliveries with all their keys. A batch goes with its last job.
+-- Removes jobs and deliveries with all their keys. A batch goes with its last job. Workers delete what is archived.
 -- Answers how many it got through.
 local tenant = request.tenant
 
 local function remove(stored)
   tally(tenant, 'stored_bytes', 0 - stored.bytes - (stored.history_bytes or 0))
   call('ZREM', 'fp:finished', tenant .. ' ' .. stored.id)
+  call('ZREM', 'fp:archive:due', tenant .. ' ' .. stored.id)
+  if stored.archive then
+    tally(tenant, 'archived_bytes', 0 - stored.archived_bytes)
+    call('ZADD', 'fp:archive:trash', 0, string.match(stored.archive, '%S+'))
+  end
   call('UNLINK', key(tenant, stored.id))
 end
 

@@ -11,12 +11,12 @@ local function has_templates(job, ending)
 end
 
 local function succeed(job, ending, first)
-  local size = blob_size(ARGV[first])
+  local size = ending.result_bytes + #ending.summary + #(ending.progress or '')
   if fail_if_far_past_limit(tenant, job, size) then return end
   add_history(tenant, job, first + 1, first + ending.blobs - 1)
   put_blob(key(tenant, job.id, 'result'), ARGV[first])
   charge(tenant, job, 'bytes', size)
-  count_work(size)
+  count_work(blob_size(ARGV[first]))
   count_metric('results ' .. ending.status, 1)
   end_job(tenant, job, 'succeeded', {summary = ending.summary, progress = ending.progress, v = ending.v})
 end

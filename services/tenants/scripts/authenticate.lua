@@ -1,6 +1,9 @@
 #!lua flags=allow-oom
--- A key's tenant record, and the milliseconds until its next request is allowed: 0 if this one is.
-local tenant = call('GET', 'fp:key:' .. request.hash)
+-- Answers a key's tenant record, the milliseconds until its next request is allowed (0 if this one is), and its scope.
+local tenant, scope
+for each, stored in pairs(request.names) do
+  if not tenant then tenant, scope = call('GET', 'fp:key:' .. stored), each end
+end
 if not tenant then return nil end
 local name = key(tenant, 'record')
 local rate = tonumber(call('HGET', name, 'limit:requests_per_second') or request.rate)
@@ -10,4 +13,4 @@ local booked = math.max(tonumber(call('GET', key(tenant, 'rate')) or 0), exact_n
 local wait = math.ceil(booked - exact_now - 1000.01)
 redis.set_repl(redis.REPL_NONE) -- a booking may be lost, so no request waits for the disk on its account
 if wait <= 0 then call('SET', key(tenant, 'rate'), string.format('%.3f', booked), 'PX', 2000) end
-return {call('HGETALL', name), math.max(wait, 0)}
+return {call('HGETALL', name), math.max(wait, 0), scope}

@@ -49,7 +49,7 @@ local function add_delivery(tenant, event, subject, url, webhook)
   local number = tally(tenant, 'sequence', 1)
   local id = 'msg_' .. string.sub(redis.sha1hex(subject.id .. ' ' .. event .. ' ' .. (webhook or '')), 1, 24)
   subject.told = subject.told or told_of(tenant, subject)
-  local bytes = #subject.told + #url + 1024 -- the rest is for its fields, attempts and places in the indexes
+  local bytes = #subject.told + #url + 1700 -- the rest is for its fields, attempts and places in the indexes
   write(key(tenant, id), {v = request.v, id = id, type = event, url = url, webhook = webhook, created = now,
                           subject = subject.told, bytes = bytes, state = 'pending', attempts = '[]', failures = 0,
                           due = now})

@@ -1,16 +1,17 @@
 """Writes what this release stores, and what it answers from that: `python -m tests.service.stored.record`."""
 
 import json
+import tempfile
 from pathlib import Path
 
 from benchmarks.models import production_plan
 from benchmarks.receiver import Receiver
 from benchmarks.stack import Stack, eventually
+from services.storage.copying import TRANSIENT
 from services.storage.records import FORMAT
 from tests.service.samples import LIU_SHI, MIX
 
 READERS = {"string": ("GET",), "hash": ("HGETALL",), "set": ("SMEMBERS",), "zset": ("ZRANGE", 0, -1, "WITHSCORES")}
-OF_WORKERS = (b"fp:wake", b"fp:workers", b"fp:idle", b"fp:beats", b"fp:ahead", b"fp:listeners", b"fp:nudge")
 
 
 def fill(stack, account, hook):
@@ -23,6 +24,11 @@ def fill(stack, account, hook):
     changes = [{"bounds": {"sell_0_0": {"upper": 1}}}, {"bounds": {"sell_0_0": {"lower": 1e6, "upper": 1e6}}}]
     changes.append({"costs": {"sell_1_1": 1}, "options": {"history": "full"}})
     account.batch(60, base=production_plan(8, 4) | {"options": {"engine": "highs"}}, scenarios=changes)
+    archiver = stack.add_worker(archive_after_seconds=0)
+    eventually(lambda: not stack.store.keys_like("fp:t:*:job_*:*") + stack.store.keys_like("fp:t:*:base"))
+    archiver.popen.terminate()
+    archiver.popen.wait()
+    account.batch(60, base=MIX, scenarios=[{"rhs": {"wood": 70}}])
     account.put("/v1/models/mix?uncertain=rhs=0.1", json=MIX)
     account.solve({"model": "mix", "rhs": {"labour": 80}})
     eventually(lambda: account.read("webhooks/deliveries", state="delivered")["items"])
@@ -49,7 +55,7 @@ def paths(account, ended):
 def dump(redis):
     """As the commands that make each key again, with bytes as Latin-1."""
     for key in sorted(redis.keys("fp:*")):
-        if key.startswith(OF_WORKERS) or key.endswith(b":rate"):
+        if key.startswith(TRANSIENT) or key.endswith(b":rate"):
             continue
         kind = redis.type(key).decode()
         command, *rest = READERS[kind]
@@ -64,11 +70,19 @@ def dump(redis):
 
 
 if __name__ == "__main__":
-    with Stack() as stack, Receiver() as receiver:
-        account = stack.tenant()
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Stack(archive_url=f"file://{folder}") as stack,
+        Receiver() as receiver,
+    ):
+        account = stack.tenant(retention_seconds=10**10)
+        read_key = stack.tenants.add_key(account.name, "read", "dashboard")
         ended, waiting = fill(stack, account, receiver.url)
         replies = {path: account.get(f"/v1/{path}").json() for path in paths(account, ended)}
         tenant = {"name": account.name, "api_key": account.key, "webhook_secret": account.secret}
         stored = {"tenant": tenant, "waiting": waiting, "replies": replies, "commands": list(dump(stack.redis))}
+        files = [path for path in Path(folder).rglob("*") if path.is_file()]
+        archive = {str(path.relative_to(folder)): path.read_bytes().decode("latin-1") for path in files}
+        stored |= {"read_key": read_key, "archive": archive}
     with Path(__file__).with_name(f"format-{FORMAT}.json").open("x") as file:
         json.dump(stored, file)
