@@ -38,10 +38,10 @@ _Variables = Schema.from_dict({"names": fields.List(fields.String(), required=Tr
 def reading(context: TaskContext, tenant: Tenant, body: bytes, overrides: Overrides) -> bytes:
     """What a file holds: a model as a plain document, with its scenarios, or only estimates."""
     data = context.unzipped(body)
-    content = opened(data, context.limits).content
+    content = (sent := opened(data, context.limits)).content
     has_chosen = isinstance(content, dict) and "scenario" in content
     try:
-        problem, _ = context.validator(tenant).check(data, overrides if has_chosen else {**overrides, "scenario": None})
+        problem, _ = context.validator(tenant).check(sent, overrides if has_chosen else {**overrides, "scenario": None})
     except InputError:
         is_table = isinstance(content, bytes) or (isinstance(content, str) and detect_format(content) == "table")
         if is_table and holds_only_estimates(content, context.limits):

@@ -99,7 +99,8 @@ def check_subscription(context: TaskContext, _: Tenant, body: bytes) -> dict[str
 
 
 def validate(context: TaskContext, tenant: Tenant, body: bytes, given: Given) -> dict[str, Any]:
-    problem, setup = context.validator(tenant).check(_one_model(context, given, body), given.overrides)
+    sent = opened(_one_model(context, given, body), context.limits)
+    problem, setup = context.validator(tenant).check(sent, given.overrides)
     return {
         "valid": True,
         "method": setup.method.name,

@@ -38,8 +38,7 @@ class Validator:
         self._models, self._parsed = models, parsed
         self._version = cache(models.version)  # so that all of a batch gets the same latest one
 
-    def check(self, data: bytes, overrides: Overrides) -> tuple[Problem, Setup]:
-        sent = opened(data, self._limits)
+    def check(self, sent: Sent, overrides: Overrides) -> tuple[Problem, Setup]:
         problem, _ = self._read(sent, overrides)
         _envelope_in(sent.content)
         return problem, self._prepared(problem)[0]
