@@ -41,6 +41,8 @@ _OTHERS = {
         reading.reading,
         reading.startup,
         tables.estimates,
+        tables.observations,
+        tables.formulas,
         tables.checks,
     )
 }

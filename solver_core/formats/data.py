@@ -34,7 +34,8 @@ _FILE = DataFileSchema()
 _MOST_FILES = 20
 _DEEPEST_LIST = 4
 _NO_ESTIMATES = (
-    "No estimates were found: their header has the columns row and variable, or parameter, and low, likely and high."
+    "No estimates were found: their header has the columns row, variable, low, likely and high. It may have parameter "
+    "for row, and mean and sd or p10, p50 and p90 for the points. Or a table's first column and header spell the names."
 )
 
 

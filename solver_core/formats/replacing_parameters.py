@@ -78,9 +78,10 @@ class ParameterChanges:
     def observe(self, cases: "Cases") -> dict[int, Formula]:
         """They replace any earlier observations. Returns the new right-hand sides of the observed rows."""
         problem, draft, limits = self._problem, self.draft, {}
-        observed = cases.read(self._resolved, [*draft.numbers, *problem.constraints])
+        order = {name: at for at, name in enumerate(dict.fromkeys([*draft.numbers, *problem.constraints]))}
+        observed = cases.read(self._resolved, list(order))
         columns = {}
-        for name, values, value, fault in observed.columns:
+        for name, values, value, fault in sorted(observed.columns, key=lambda each: order.get(each.name, -1)):
             try:
                 if name in draft.definitions:
                     raise Refusal(f"{quoted(name)} stands for a formula. Observe the parameters in that.")

@@ -64,7 +64,7 @@ class Amounts:
         return self._numerals.crisp(float(cell))
 
     def _written(self, cell: str) -> Value:
-        if cell[0] == "(" and (formula := formula_in(cell)) is not None:
+        if cell[:1] == "(" and (formula := formula_in(cell)) is not None:
             return formula
         if len(cell) > _LONGEST_CELL:
             raise Refusal(f"{quoted(cell)} is too long for a number.")

@@ -3,6 +3,7 @@
 import re
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
 from typing import TypeAlias
 
 from solver_core.formats.tables.amounts import is_numeric
@@ -61,11 +62,16 @@ def spots_by_words(sheet: Sheet) -> dict[Words, Spot]:
 
 
 def _spellings(header: Line, line: Line) -> dict[int, list[Words]]:
-    """By column: the line's words and the column's in either order, after the corner's or without them."""
-    first = min(line)
-    corner, down = words_of(header.get(first, "")), words_of(line[first])
-    headings = {column: words_of(header.get(column, "")) for column in line if column != first}
-    return {
-        column: [head + rest for head in (corner, ()) for rest in (down + across, across + down)] if across else []
-        for column, across in headings.items()
-    }
+    """By column: the line's words and the column's in either order, after the corner's or without them.
+
+    A line's words are those of its first cell, or of all its texts, such as a plant and a product.
+    """
+    texts = sorted(column for column, cell in line.items() if not is_numeric(cell))
+    spelt: dict[int, list[Words]] = {}
+    for labels in ([min(line)], texts) if texts and texts != [min(line)] else ([min(line)],):
+        corner, down = words_of(header.get(labels[0], "")), tuple(chain(*(words_of(line[at]) for at in labels)))
+        for column in (column for column in line if column not in labels):
+            keys = spelt.setdefault(column, [])
+            if across := words_of(header.get(column, "")):
+                keys += [head + rest for head in (corner, ()) for rest in (down + across, across + down)]
+    return spelt

@@ -1,6 +1,7 @@
 """Estimates of parameters and right-hand sides, laid out as a table such as products by months."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
+from difflib import get_close_matches
 from functools import partial
 from typing import NamedTuple
 
@@ -12,9 +13,10 @@ from solver_core.formats.tables.crossed import Spot, Words, crossings, names_by_
 from solver_core.formats.tables.estimates import Estimate, Key
 from solver_core.formats.tables.headings import MAYBE_NOTES, NOTES, WORDS_OF_SUMS
 from solver_core.formats.tables.table import Table
-from solver_core.model.errors import Fault, InputError, Notice, listed
+from solver_core.model.errors import Fault, InputError, Notice, listed, quoted
 from solver_core.model.problem import Problem
 
+_MOST_COMPARED = 20
 _NO_ESTIMATES = {*WORDS_OF_SUMS, *NOTES, *MAYBE_NOTES, "totals", "average"}
 
 
@@ -46,6 +48,7 @@ def crossed_estimates(sheet: Sheet, model: Problem, exact: bool) -> tuple[list[E
                 key = Key(name, is_parameter=name in parameters)
                 estimates.append(Estimate(key, None, value, InColumn(sheet, column), row))
     if strays := list(_strays(sheet, cells.keys())):
+        _refuse_slips(table, strays, by_words, set(cells.values()))
         shown = listed([address(*spot) for spot in strays], show=str)
         message = f"These headings name no parameter or row, so their numbers were passed over: {shown}."
         table.warn("ignored_input", *strays[0], message)
@@ -71,6 +74,17 @@ class CrossedOffers:
         except Refusal as refusal:
             raise InputError(sheet.fault(row, column, refusal.detail)) from None
         return Estimate(Key(name, is_parameter=True), None, value, InColumn(sheet, column), row)
+
+
+def _refuse_slips(table: Table, strays: list[Spot], names: Mapping[Words, str | None], read: set[str | None]) -> None:
+    """A table may hold products that the model lacks, but a heading that nearly names one is a mistake."""
+    known = {word for words in names for word in words}
+    wanted = list({word for words, name in names.items() if name not in read for word in words if word.isalpha()})
+    for row, column in strays[:_MOST_COMPARED]:
+        for word in set(words_of(table.lines[row][column])) - known:
+            for near in get_close_matches(word, wanted, 1, 0.8):
+                table.refuse(row, column, f"No name in the model has {quoted(word)}. Did you mean {quoted(near)}?")
+    table.stop_if_refused()
 
 
 def _cells(sheet: Sheet) -> Iterator[Cell]:

@@ -129,6 +129,7 @@ def test_beside_three_points_a_mean_or_a_parameter_is_still_a_remark():
     "table",
     [
         'demand,Jan,Feb,Total\nChairs,21,"(20, 26, 29)",47\nStools,30 ± 3,,30\n',
+        '#,what,item,Jan,Feb\n1,Demand,Chairs,21,"(20, 26, 29)"\n2,Demand,Stools,30 ± 3,\n',
         "Demand forecast\n\ndemand;chairs;stools\njan;21;30 ± 10%\nfeb;(20; 26; 29);\n",
     ],
 )
@@ -141,8 +142,9 @@ def test_a_table_of_products_by_months_names_parameters_and_refuses_a_stray_cell
     grid = "row,x,sense,limit\nz,(= cost_a_1 + cost_a_2),max,\n\nparameter,likely\ncost_a_1,1\ncost_a_2,1\n"
     assert costs(fuzzyplex.load(grid, data="cost,1,2\na,5,6\n")) == [11] * 4
     assert "Cell C3" in fault_in(SHOP, data={"text": "demand,jan,feb\nchairs,1,2\nstools,3,4\n"}).detail
-    misspelt = fuzzyplex.load(SHOP, data="demand,jan\nchairs,1\nstols,3\n")
-    assert "A3" in misspelt.warnings[0].message
+    assert "Did you mean 'stools'" in fault_in(SHOP, data={"text": "demand,jan\nchairs,1\nstols,3\n"}).detail
+    others = fuzzyplex.load(SHOP, data="demand,jan,dec\nchairs,1,2\nbeds,3,4\nTotal,4,6\n")
+    assert others.warnings[0].message.endswith("passed over: C1, A3.")
 
 
 def test_a_table_of_parameters_and_values():

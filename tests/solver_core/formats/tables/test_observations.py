@@ -20,8 +20,8 @@ Subject To
 End
 """
 CLEAN = "week,walk_in,price\n2026-01-05,1095,2.5\n2026-01-12,70,2\n2026-01-19,110,3\n"
-LINES = [[1095, 2.5], [70, 2], [110, 3]]
-CASES = [{"walk_in": first, "price": second} for first, second in LINES]
+LINES = [[2.5, 1095], [2, 70], [3, 110]]
+CASES = [{"walk_in": second, "price": first} for first, second in LINES]
 
 
 def observed(table, model=BAKERY):
@@ -42,7 +42,7 @@ def observed(table, model=BAKERY):
         'shop\twalk_in\tprice\nnorth\t"1,095.0"\t$2.50\nsouth\t70\t$2\neast\t110\t$3\n',
         "| walk_in | price |\n| --- | --- |\n| 1095 | 2.5 |\n| 70 | 2 |\n| 110 | 3 |\n",
         "walk_in   price\n   1095     2.5\n     70       2\n    110       3\n",
-        write_workbook([Page("Notes", ["hello"], []), Page("Sales", ["walk_in", "price"], LINES)]),
+        write_workbook([Page("Notes", ["hello"], []), Page("Sales", ["price", "walk_in"], LINES)]),
     ],
     ids=lambda table: type(table).__name__,
 )
@@ -54,6 +54,7 @@ def test_every_way_of_saving_gives_the_same_lines(table):
     "table",
     [
         CLEAN + "Total,1275,7.5\nAverage,425,2.5\n",
+        "week,shop,walk_in,price\n1,a,1095,2.5\n2,,70,2\n3,c,110,3\nTotal,,1275,\n",
         CLEAN + "2026-01-26,,\n\nSource: the till\n",
         CLEAN.replace("price\n", "price\n,loaves,EUR\n"),
         "walk_in,price,degrees\n1095,2.5,7\n70,2,9\n110,3,8\n",
@@ -127,7 +128,7 @@ def test_a_later_number_ends_a_column_or_moves_it():
     base, changes = fuzzyplex.load(BAKERY, observations=CLEAN), {"rhs": {"walk_in": 120}}
     assert apply_scenario(base, changes).parameters.observations.lines.tolist() == [[2.5], [2], [3]]
     moved = apply_scenario(base, changes | {"options": {"keep_spreads": True}})
-    assert moved.parameters.observations.lines[:, 0].tolist() == [1105, 80, 120]
+    assert moved.parameters.observations.lines[:, 1].tolist() == [1105, 80, 120]
     assert moved.rhs[0].tolist() == [80, 120, 120, 1105]
     other = apply_scenario(base, {"observations": [{"walk_in": 1, "price": 2}, {"walk_in": 3, "price": 2}]})
     assert (other.rhs[0].tolist(), other.warnings) == ([1, 2, 2, 3], ())
