@@ -176,7 +176,7 @@ class ResultsQuery(Schema):
 
 
 def wanted_format(query: Query, *kinds: str) -> str | None:
-    """One of these, if the query or else `Accept` asks for it in place of JSON."""
+    """Return one of these formats, if the query or else `Accept` asks for it in place of JSON."""
     by_type = {MEDIA_TYPES[kind]: kind for kind in ("json", "jsonl", *kinds)}
     kind = query.get("format") or by_type.get(request.accept_mimetypes.best_match(by_type, ""))
     return kind if kind in kinds else None

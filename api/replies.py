@@ -47,7 +47,7 @@ def text_reply(text: bytes | LongText) -> Response:
 def _in_pieces(
     pieces: Callable[[], Iterator[bytes]], status: int = 200, headers: Mapping[str, str] | None = None
 ) -> Response:
-    """They are made twice, so that the reply has a length by which anyone can tell that it broke off."""
+    """Stream the pieces. They are made twice, so that the reply has a length, which shows if it breaks off."""
     length, g.bytes_held = {"Content-Length": str(sum(map(len, pieces())))}, 0
     return Response(g.permit.in_turns(pieces()), status, {**(headers or {}), **length}, "application/json")
 

@@ -44,13 +44,13 @@ def bearer_token() -> str:
 
 
 def in_reader(task: Callable[..., T], *arguments: Any) -> T:
-    """One of `api.tasks`, for this request's tenant."""
+    """Run one of `api.tasks` in a reader process, for this request's tenant."""
     with g.permit.paused():
         return wiring().readers.run(g.tenant.name, task, g.tenant, *arguments)
 
 
 def with_body(task: Callable[..., T], *arguments: Any) -> T:
-    """A slight body is read on the spot, which takes less time than handing it to a reader."""
+    """Run a task on the body. A small one is read here, which is quicker than handing it to a reader."""
     with g.permit.paused():
         body = _body()
     if len(body) <= _SLIGHT_BYTES and "model" not in request.args and not _MAY_UNFOLD.search(body):
@@ -59,7 +59,7 @@ def with_body(task: Callable[..., T], *arguments: Any) -> T:
 
 
 def _body() -> bytes:
-    """Whatever its content type says, since `curl --data-binary` calls everything a form."""
+    """Read the body whatever its content type says, since `curl --data-binary` calls everything a form."""
     most = wiring().settings.limits.body_bytes
     if request.mimetype == "multipart/form-data":
         raise UnsupportedMediaType("Send the file itself as the body, as `curl --data-binary @FILE` does.")
@@ -83,7 +83,7 @@ def _body() -> bytes:
 def accept(
     idempotency_key: str | None, check: Callable[..., Submission | Refused], *arguments: Any
 ) -> tuple[Accepted, dict[str, str]]:
-    """The submission is in the queue. The headers are for the reply."""
+    """Check and queue a submission, and return it with the headers for the reply."""
     if idempotency_key is not None and not 0 < len(idempotency_key) <= LONGEST_IDEMPOTENCY_KEY:
         raise InputError(Fault(f"An Idempotency-Key has 1 to {LONGEST_IDEMPOTENCY_KEY} characters."))
     checked = with_body(check, *arguments, idempotency_key is not None)
@@ -95,7 +95,7 @@ def accept(
 
 
 def awaited(accepted: dict[str, Any], seconds: float, look: Callable[[], dict[str, Any]]) -> dict[str, Any]:
-    """What has been accepted is told so whatever happens next, or its sender would submit it again."""
+    """Wait for what was just accepted. If that fails, still say that it was, or its sender would submit it again."""
     try:
         return waited(accepted["id"], seconds, look)
     except (UnavailableError, NotFoundError):

@@ -62,7 +62,7 @@ class Given(NamedTuple):
 
 
 class File(NamedTuple):
-    """Made whole before it is sent, so that its reply has a length by which anyone can tell that it broke off."""
+    """A download is made whole before it is sent, so that its reply has a length, which shows if it breaks off."""
 
     kind: str  # its name's ending
     size: int
@@ -188,7 +188,7 @@ def _one_model(context: TaskContext, given: Given, body: bytes) -> bytes:
 
 
 def _with_estimates(context: TaskContext, given: Given, body: bytes) -> dict[str, Any]:
-    """The body is a table of them, a JSON list of them, or the other fields of a request."""
+    """Build a request for a stored model. The body is estimates, as a table or a JSON list, or its other fields."""
     content = opened(data := context.unzipped(body), context.limits).content if body else {}
     if not isinstance(content, dict):
         content = {"data": content if isinstance(content, list) else as_data(data)}

@@ -31,7 +31,10 @@ class Base:
         return SharedChunks(self.solved.typical.history.unsent_chunks())
 
     def stored(self, scenario: SolvedScenario, format: int, has_reported: bool, sent: set[str]) -> Solved:
-        """`sent` has the templates that went with the portion's earlier jobs. A history that was begun goes on so."""
+        """Return a scenario's answer as it will be stored. `sent` has the templates that earlier jobs brought.
+
+        A history of which some has been reported already stays in chunks.
+        """
         fields, history = scenario.fields, scenario.history
         if format < DIFFERENCES_FORMAT or len(self.problem.variables) + len(self.problem.constraints) > _MOST_NAMES:
             return as_text(scenario.document(), history, self.chunks.referred_to(history.unsent_chunks()))

@@ -46,7 +46,7 @@ class SlotPool:
         self._threads: WeakSet[threading.Thread] = WeakSet()
 
     def solve_queued_jobs(self) -> None:
-        """In one of Celery's threads, of which there is one for each slot, until the queue has nothing for it."""
+        """Keep a slot at work until the queue has nothing for it. Celery has a thread for each slot to run this."""
         self._is_wakeup_unanswered = False
         self._fill_a_slot()
 
@@ -125,7 +125,7 @@ class SlotPool:
         return claim
 
     def _hosts(self) -> list[str]:
-        """The tenants in the slots, if a long solve holds each."""
+        """Return the tenants in the slots if a long solve holds every slot, and else none."""
         uses, before = list(self._busy.values()), time.monotonic() - _LONG_SOLVE_SECONDS
         is_held = self._stop_by == inf and len(uses) == self._size and all(use.since < before for use in uses)
         return list({use.tenant for use in uses}) if is_held else []

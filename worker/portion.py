@@ -29,18 +29,18 @@ class Portion:
         self._seconds.append(ending.seconds if isinstance(ending, Solved) else inf)
 
     def store(self) -> None:
-        """What has ended so far. After an outage it may be called again."""
+        """Store what has ended so far. After an outage it may be called again."""
         while self._ended:
             for is_kept in self._leases.finish_some(self._ended):
                 _log_ending(*self._ended.pop(0), is_kept)
 
     def leased(self, claim: Claim) -> Claim | None:
-        """For a job that was begun ahead and has proved long. None if it is no longer to be had."""
+        """Lease a job that was begun ahead and has proved long. Return None if it is no longer to be had."""
         self.store()
         return replace(claim, is_ahead=False) if self._leases.begin(claim) else None
 
     def next_ahead(self) -> int:
-        """How many such jobs would fill the next portion."""
+        """Return how many such jobs would fill the next portion."""
         return min(_MOST_AHEAD, int(SECONDS * len(self._seconds) / sum(self._seconds))) if any(self._seconds) else 0
 
 

@@ -109,14 +109,14 @@ class Submitter:
 
 
 def settle_portion(store: Store, wakeups: Wakeups, tenant: str, id: str, keep_ms: int | None = None) -> bool:
-    """Says whether there is more to do."""
+    """Queue or clear away one portion of a staged batch, and return whether there is more to do."""
     has_more, workers = store.script("settle", tenant=tenant, id=id, keep_ms=keep_ms)
     wakeups.send(worker.decode() for worker in workers)
     return bool(has_more)
 
 
 def settle_abandoned(store: Store, wakeups: Wakeups) -> bool:
-    """One portion of a batch that nobody is bringing in any more. Says whether there may be more."""
+    """Settle one portion of a batch whose API process has died, and return whether there may be more."""
     found = store.call("ZRANGE", "fp:staged", 0, store.now_ms(), "BYSCORE", "LIMIT", 0, 1)
     for place in found:
         settle_portion(store, wakeups, *place.decode().split())

@@ -110,7 +110,7 @@ class Leases:
     def claim(
         self, has_spare_slot: bool, hosts: Sequence[str] | None = None, streak: Streak | None = None
     ) -> tuple[Claim | None, bool]:
-        """The next job, and whether another waits for the spare slot. A worker with room is noted for a wake-up.
+        """Lease the next job, and say whether another waits. A worker with room is noted for a wake-up.
 
         With `hosts`, the tenants that hold the worker's slots, the claim is for a guest's slot.
         """
@@ -140,11 +140,11 @@ class Leases:
         return replace(first, ahead=rest), bool(found[2])
 
     def listen(self, streak: Streak) -> None:
-        """After a claim that found nothing: until a job is submitted, or a moment has passed."""
+        """After a claim that found nothing, wait until a job is submitted or a moment has passed."""
         self._store.call("BRPOP", f"fp:nudge:{streak.lease}", _LISTENING_SECONDS)
 
     def begin(self, claim: Claim) -> bool:
-        """Leases a job that was begun ahead. False if it is no longer to be had."""
+        """Lease a job that was begun ahead of its turn. Return False if it has ended or gone to another worker."""
         running_jobs = self._settings.tenant.running_jobs
         return bool(self._as_holder("begin", claim, lease_ms=self._lease_ms, running_jobs=running_jobs))
 
@@ -158,11 +158,11 @@ class Leases:
         return self._renew(claim, self._without_large(claim, chunks), json_text(progress))
 
     def finish(self, claim: Claim, ending: Ending) -> bool:
-        """Whether it counted."""
+        """Store how an attempt ended. Return False if its lease was lost, so that it did not count."""
         return self.finish_some([(claim, ending)])[0]
 
     def finish_some(self, portion: Sequence[tuple[Claim, Ending]]) -> list[bool]:
-        """The same for as many of a portion's first jobs as one short script gets through."""
+        """Finish as many of the first jobs as one short script gets through, and return whether each counted."""
         endings, blobs = [], []
         for claim, ending in portion:
             facts, own = self._ending_of(claim, ending)
@@ -180,7 +180,7 @@ class Leases:
         return bool(self._store.script("heartbeat", worker=self._worker, is_idle=is_idle, slots=counts, **request))
 
     def sign_off(self) -> None:
-        """Marked as long dead, so that the next sweep clears up after this worker."""
+        """Mark this worker as long dead, so that the next sweep clears up after it."""
         self._store.calls([("ZADD", "fp:workers", 0, self._worker), ("SREM", "fp:idle", self._worker)])
 
     def _claim_of(self, tenant: str, lease: str, fields: list[bytes], problem: bytes | None, is_ahead: bool) -> Claim:
@@ -222,7 +222,7 @@ class Leases:
         return self._as_holder("renew", claim, *chain(*chunks.items()), lease_ms=self._lease_ms, progress=progress)
 
     def _without_large(self, claim: Claim, chunks: Mapping[str, bytes]) -> dict[str, bytes]:
-        """Those go ahead, each in a script of its own. Nobody reads a value before the chunk that refers to it."""
+        """Store each large chunk by itself, and return the rest. Nobody reads one before the chunk that names it."""
         rest = dict(chunks)
         for name, chunk in chunks.items():
             if len(chunk) > LARGE_BYTES // 4 and name.startswith(("value/", "@")):

@@ -151,7 +151,7 @@ def size_of(problem: Problem) -> dict[str, int]:
 
 
 def _identified(check: Callable[[], Submission], identity: list[Any], is_keyed: bool) -> Submission | Refused:
-    """`identity` is all that makes a request the same as another."""
+    """Run the check, and fingerprint a keyed request. `identity` is all that makes a request the same as another."""
     if not is_keyed:
         return check()
     fingerprint = hashlib.sha256(dump_json(identity, sort_keys=True)).hexdigest()
@@ -162,7 +162,7 @@ def _identified(check: Callable[[], Submission], identity: list[Any], is_keyed: 
 
 
 def _with_settings(request: dict[str, Any], overrides: Overrides, envelope: Overrides) -> dict[str, Any]:
-    """A batch's request, under what its query gave."""
+    """Return a batch's request with the settings of its query applied."""
     settings = dict(overrides)
     request = request | ({"name": settings.pop("name")} if "name" in settings else {})
     if settings and not isinstance(request.get("base"), dict):

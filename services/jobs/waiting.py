@@ -35,7 +35,7 @@ class Waiters:
         look: Callable[[], dict[str, Any]],
         idle: Callable[[], AbstractContextManager[None]],
     ) -> dict[str, Any]:
-        """What `look` gives when it has ended or the time is up, or at once where there is no room to wait.
+        """Return what `look` gives once that has ended or the time is up, or at once if there is no room to wait.
 
         The time between looks is spent within `idle`.
         """

@@ -51,5 +51,5 @@ class Wakeups:
 
 
 def queue_of(worker: str) -> Queue:
-    """Never declared, since a full Redis refuses that, and a worker must be able to start there to clear it."""
+    """Return a worker's queue. It is never declared, since a worker must be able to start on a full Redis."""
     return Queue(f"fp:wake:{worker}", no_declare=True)

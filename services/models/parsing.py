@@ -34,7 +34,7 @@ class Sent(NamedTuple):
 
     @property
     def identity(self) -> Any:
-        """The content as something that JSON can hold."""
+        """Return the content as something that JSON can hold."""
         return [hashlib.sha256(self.content).hexdigest()] if isinstance(self.content, bytes) else self.content
 
 
@@ -117,7 +117,7 @@ class ModelCache(Generic[T]):
         return made
 
     def _rough_bytes(self, kept: T) -> int:
-        """Generous for a small one, so that no more than a few hundred are kept."""
+        """Estimate a model's memory, generously for a small one, so that no more than a few hundred are kept."""
         problem = self._problem_of(kept)
         numbers = len(problem.coefficients) + sum(len(each.columns) for each in problem.objectives)
         return 2**21 + 100 * numbers + 500 * (len(problem.variables) + len(problem.constraints))

@@ -39,7 +39,7 @@ class Template:
 
     @cached_property
     def reference(self) -> str:
-        """By content, so that workers whose solves of the base differ do not mistake one another's."""
+        """Name it by its content, so that workers whose solves of the base differ do not mix theirs up."""
         return f"@{hashlib.sha256(self.blob).hexdigest()[: _REFERENCE_BYTES - 1]}"
 
     def differences(self, parts: Mapping[str, bytes]) -> bytes:
@@ -66,7 +66,7 @@ class Template:
 
 
 def reference_in(blob: bytes) -> str | None:
-    """None for a blob that is whole."""
+    """Return the template that a blob refers to, or None if the blob is whole."""
     return blob[1 : 1 + _REFERENCE_BYTES].decode() if blob.startswith(b"d") else None
 
 
@@ -81,7 +81,7 @@ def _split(data: bytes) -> Iterator[tuple[str, int | None, bytes]]:
 
 
 def _patch(usual: bytes, part: bytes) -> bytes:
-    """The odd bytes, a bit for each word, and the changed words. Words count from the end, as a header comes first."""
+    """Return the odd bytes, a bit for each word, and the changed words. The odd bytes are those at the start."""
     odd = len(part) % 8
     old, new = (np.frombuffer(each, "<u8", offset=odd) for each in (usual, part))
     changed = old != new

@@ -20,7 +20,7 @@ _SECONDS_BETWEEN_LOOKS = 0.5
 
 
 def risks(store: Store) -> list[str]:
-    """The ways in which the server's settings could lose accepted work."""
+    """List the ways in which the server's settings could lose accepted work."""
     try:
         actual = store.settings(*_WANTED_SETTINGS)
     except DeniedError:
@@ -46,7 +46,7 @@ def check_rights(store: Store) -> list[str]:
 
 
 class Capacity:
-    """What is left for new work. A figure is None where there is no limit, or it cannot be seen."""
+    """Measures the room that is left for new work. A figure is None where there is no limit, or it cannot be seen."""
 
     def __init__(self, store: Store) -> None:
         self._store = store
@@ -62,7 +62,7 @@ class Capacity:
         }
 
     def check_fits(self, size: int) -> None:
-        """Redis itself refuses what its memory cannot take."""
+        """Raise if the disk or the replicas cannot take new work. Redis itself refuses what its memory cannot."""
         if self._store.disk and self._disk_left() < size:
             raise NoRoomError(
                 "The store's disk is nearly full, so no new work is taken. Delete jobs or models that are no longer "

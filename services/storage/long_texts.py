@@ -35,7 +35,7 @@ def whole(text: bytes | LongText) -> bytes:
 
 
 def job_line(job: Mapping[str, Any]) -> Iterator[bytes]:
-    """A job as a line of JSON. Its `result` is JSON text already, or None."""
+    """Yield a job as a line of JSON. Its `result` is JSON text already, or None."""
     if isinstance(result := job["result"], LongText):
         yield orjson.dumps({name: job[name] for name in job if name != "result"})[:-1] + b',"result":'
         yield from result.pieces()

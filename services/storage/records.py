@@ -30,7 +30,7 @@ def key(tenant: str, *parts: str) -> str:
 
 
 def digest(text: str) -> str:
-    """What stands for a user's text in a key."""
+    """Return the hash that stands for a user's text in a key."""
     return hashlib.sha256(text.encode(errors="surrogatepass")).hexdigest()
 
 
@@ -84,7 +84,7 @@ def memory_for(blob: bytes) -> int:
 
 
 def pack(data: bytes) -> bytes:
-    """The first byte says whether the rest is deflated."""
+    """Return the data as a blob, whose first byte says whether the rest is deflated."""
     return b"z" + zlib.compress(data, 1) if len(data) >= _LEAST_DEFLATED_BYTES else b"=" + data
 
 

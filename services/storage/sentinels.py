@@ -75,7 +75,7 @@ class SentinelWatch:
         return self._settled(time.monotonic() - (0 if ask_now else _FRESH_SECONDS)) is client
 
     def has_answers(self) -> bool:
-        """Without any, the last known primary stays in use."""
+        """Return whether any sentinel answered last time. If none did, the last known primary stays in use."""
         return bool(self._reports)
 
     def close(self) -> None:

@@ -78,12 +78,12 @@ class Store:
             return self.primary().execute_command(*command)
 
     def calls(self, commands: Iterable[Sequence[Any]]) -> list[Any]:
-        """In one round trip, on one connection."""
+        """Send the commands in one round trip, on one connection."""
         with self._own_errors():
             return _piped(self.primary(), commands)
 
     def script(self, name: str, /, *blobs: bytes | str, **request: Any) -> Any:
-        """Runs atomically. A field that is None is left out of the script's `request`."""
+        """Run a Lua script atomically. A field that is None is left out of the script's `request`."""
         return self._run(name, blobs, request, is_durable=False)
 
     def durable_script(self, name: str, /, *blobs: bytes | str, **request: Any) -> Any:
@@ -91,7 +91,7 @@ class Store:
         return self._run(name, blobs, request, is_durable=True)
 
     def sent_ahead(self, tenant: str, blob: bytes, is_new_work: bool = True) -> bytes:
-        """What to give one script in place of a packed blob. A large one goes to Redis now, in portions."""
+        """Return what to give a script in place of a blob. A large one goes to Redis now, in portions."""
         if len(blob) <= LARGE_BYTES:
             return blob
         if is_new_work:
@@ -107,7 +107,7 @@ class Store:
         return found
 
     def records(self, tenant: str, ids: Iterable[str]) -> list[Record]:
-        """Empty for any that has been erased."""
+        """Return the records, with an empty one for any that has been erased."""
         return [to_record(fields) for fields in self.calls(("HGETALL", key(tenant, id)) for id in ids)]
 
     def members(self, index: str, start: int = 0, stop: int = -1) -> list[str]:
@@ -122,7 +122,7 @@ class Store:
         keep: Callable[[Record], bool] = bool,
         oldest_first: bool = False,
     ) -> Page:
-        """Of the records in a sorted set. Where few are kept, a page may be short and still have a next one."""
+        """Return a page of a sorted set's records. Where few are kept, it may be short and still have a next one."""
         kept: list[Record] = []
         size, scanned = limit + 1, 0
         while scanned < _MOST_SCANNED:

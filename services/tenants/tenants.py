@@ -92,7 +92,7 @@ class Tenants:
         return [each.id for each in keys_of(self.store, name)]
 
     def set_limits(self, name: str, limits: Mapping[str, int | None]) -> None:
-        """None restores the installation's default."""
+        """Set the tenant's own limits. None restores the installation's default."""
         self._change(name, {f"limit:{limit}": value for limit, value in limits.items()})
 
     def add_key(self, name: str, scope: str = FULL, label: str | None = None, seconds: int | None = None) -> str:
