@@ -1,66 +1,104 @@
-"""Measures every row of docs/performance.md, and prints that table."""
+"""Measures every row of docs/performance.md, and prints its tables."""
 
 import os
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before numpy loads
 
+import time
+import traceback
+from collections.abc import Callable, Iterator
+from functools import cache
+from inspect import signature
 from pathlib import Path
 
 import click
 
-from benchmarks import decisions, neighbours, reading, scenarios, service, solver, tables
+from benchmarks import decisions, large, neighbours, reading, scenarios, service, solver, tables
+from benchmarks.measuring import Row
 
-_ON_MODELS = {
-    each.__name__: each
-    for each in (
+# A part may ask for the MPS `files` that were given, or for the `models` that were read from them.
+Part = Callable[..., Iterator[Row]]
+
+# Under the page's own headings.
+_SECTIONS: dict[str, list[Part]] = {
+    "Solving": [
         solver.fnlp,
         solver.fvlp,
         solver.stratified,
         solver.verdegay,
         solver.max_min,
         solver.simplex,
+    ],
+    "Large models": [
+        large.large,
+    ],
+    "Histories": [
         solver.pivots,
         solver.windows,
-    )
-}
-_ON_FOLDER = {each.__name__: each for each in (scenarios.scenarios, scenarios.growth)}
-_OTHERS = {
-    each.__name__: each
-    for each in (
+        service.history,
+    ],
+    "Decisions": [
         decisions.stress,
         decisions.recourse,
         decisions.integer_front,
         decisions.decide,
-        service.history,
+    ],
+    "The service": [
+        scenarios.scenarios,
+        scenarios.growth,
         service.round_trip,
         service.batch,
         service.scale,
+    ],
+    "Sharing the service": [
         neighbours.scripts,
         neighbours.neighbours,
         neighbours.objectives,
+    ],
+    "Reading and starting": [
         reading.reading,
         reading.startup,
         tables.estimates,
         tables.observations,
         tables.formulas,
         tables.checks,
-    )
+    ],
 }
+_NAMES = [part.__name__ for parts in _SECTIONS.values() for part in parts]
 
 
 @click.command()
-@click.argument("folder", required=False, type=click.Path(exists=True, file_okay=False, path_type=Path))
-@click.option("--only", multiple=True, type=click.Choice([*_ON_MODELS, *_ON_FOLDER, *_OTHERS]), help="May be repeated.")
-def main(folder: Path | None, only: tuple[str, ...]) -> None:
-    """Measure on the MPS files in FOLDER, or else on generated planning models."""
-    names = only or [*_ON_MODELS, *_ON_FOLDER, *_OTHERS]
-    models = solver.load_models(folder) if _ON_MODELS.keys() & names else []
-    click.echo("| Work | Peer | Target | Measured | Holds |\n| --- | --- | --- | --- | --- |")
-    for name in names:
-        given = [models] if name in _ON_MODELS else [folder] if name in _ON_FOLDER else []
-        for row in (_ON_MODELS | _ON_FOLDER | _OTHERS)[name](*given):
-            holds = "" if row.holds is None else "yes" if row.holds else "**no**"
-            click.echo(f"| {row.work} | {row.peer} | {row.target} | {row.measured} | {holds} |")
+@click.argument("paths", nargs=-1, type=click.Path(exists=True, path_type=Path))
+@click.option("--only", multiple=True, type=click.Choice(_NAMES), help="May be repeated.")
+def main(paths: tuple[Path, ...], only: tuple[str, ...]) -> None:
+    """Measure on the MPS files, and the folders of them, in PATHS, or else on generated planning models.
+
+    The tables go to standard output, and each model's times to standard error. The exit status is 1 if a row fails.
+    """
+    files = [file for path in paths for file in (sorted(path.glob("*.mps*")) if path.is_dir() else [path])]
+    offers = {"files": lambda: files, "models": cache(lambda: solver.load_models(files))}
+    began, failures = time.monotonic(), 0
+    for heading, parts in _SECTIONS.items():
+        if chosen := [part for part in parts if not only or part.__name__ in only]:
+            click.echo(f"## {heading}\n\n| Work | Peer | Target | Measured | Holds |\n| --- | --- | --- | --- | --- |")
+            for row in (row for part in chosen for row in _rows_of(part, offers)):
+                holds = "" if row.holds is None else "yes" if row.holds else "**no**"
+                click.echo(f"| {row.work} | {row.peer} | {row.target} | {row.measured} | {holds} |")
+                failures += holds == "**no**"
+            click.echo()
+    click.echo(f"This took {(time.monotonic() - began) / 60:.1f} minutes. Rows that fail: {failures}.", err=True)
+    raise SystemExit(bool(failures))
+
+
+def _rows_of(part: Part, offers: dict[str, Callable[[], object]]) -> Iterator[Row]:
+    """A part that breaks gets a row that fails, and the others still run."""
+    began = time.monotonic()
+    try:
+        yield from part(**{name: offer() for name, offer in offers.items() if name in signature(part).parameters})
+    except Exception as error:
+        traceback.print_exc()
+        yield Row(f"`{part.__name__}`", "", "", f"Broke off with {type(error).__name__}", False)
+    click.echo(f"  {part.__name__} took {time.monotonic() - began:.0f} s", err=True)
 
 
 if __name__ == "__main__":

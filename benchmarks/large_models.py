@@ -29,7 +29,7 @@ def covering(rows: int, seed: int = 0) -> dict[str, Any]:
         near, shares = random.choice(len(sites), 4, replace=False), random.integers(50, 150, 4) / 100
         needs.append(_row(f"need_{at}", {sites[k]: float(v) for k, v in zip(near, shares, strict=True)}, ">=", 1))
     costs = dict(zip(sites, (random.integers(100, 200, len(sites)) / 100).tolist(), strict=True))
-    return _document(f"covering of {rows} needs", costs, needs, {})
+    return _document(f"covering of {rows:,} needs", costs, needs, {})
 
 
 def commodities(count: int, nodes: int, seed: int = 0) -> dict[str, Any]:
@@ -80,4 +80,4 @@ def dispatch(hours: int, seed: int = 0) -> dict[str, Any]:
         supply = dict.fromkeys([*plants, draw, short], 1.0) | {charge: -1}
         stored = {level: 1, charge: -0.9, draw: 1.1} | ({f"level_{hour - 1}": -1} if hour else {})
         rows += [_row(f"demand_{hour}", supply, ">=", round(demand[hour], 1)), _row(f"store_{hour}", stored, "=", 0)]
-    return _document(f"dispatch over {hours} hours", costs, rows, upper)
+    return _document(f"dispatch over {hours:,} hours", costs, rows, upper)

@@ -209,7 +209,7 @@ def _under(load: Load, least_seconds: float) -> Row:
             )
 
 
-def neighbours(names: Iterable[str] = LOADS, least_seconds: float = 10) -> Iterator[Row]:
+def neighbours(names: Iterable[str] = LOADS, least_seconds: float = 5) -> Iterator[Row]:
     _many_rules(), _largest_model(), _largest_workbook()
     return (_under(LOADS[name], least_seconds) for name in names)
 

@@ -25,11 +25,11 @@ def lp_of(region: Region, cost: Array) -> Any:
     return lp
 
 
-def solve_cold(lp: Any, levels: Sequence[Array] = ()) -> Any:
+def solve_cold(lp: Any, levels: Sequence[Array] = (), **settings: Any) -> Any:
     """With `levels`, those costs are minimised in turn by HiGHS's lexicographic mode."""
     highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("threads", 1)
+    for name, value in {"output_flag": False, "threads": 1, **settings}.items():
+        highs.setOptionValue(name, value)
     highs.passModel(lp)
     highs.setOptionValue("blend_multi_objectives", False)
     for place, costs in enumerate(levels):

@@ -32,9 +32,9 @@ print([time.perf_counter() - began, peak() - before, peak()])
 """
 
 
-def _read(path: Path, reader: str) -> list[float]:
+def _read(path: Path, reader: str, repeats: int = 1) -> list[float]:
     """Seconds, the MiB that reading added, and the process's peak."""
-    runs = [json.loads(subprocess.check_output([sys.executable, "-c", _READ, path, reader])) for _ in range(3)]
+    runs = [json.loads(subprocess.check_output([sys.executable, "-c", _READ, path, reader])) for _ in range(repeats)]
     return [median(figures) for figures in zip(*runs, strict=True)]
 
 
@@ -46,7 +46,7 @@ def reading() -> Iterator[Row]:
             paths = [Path(folder, f"{at}.{kind}") for at in range(2)]
             for path, problem in zip(paths, problems, strict=True):
                 path.write_text(write(problem))
-            small, (time, added, peak) = (_read(path, "ours") for path in paths)
+            small, (time, added, peak) = _read(paths[0], "ours", 3), _read(paths[1], "ours")
             peer = "" if kind == "json" else f"HiGHS's reader: {_read(paths[1], 'highs')[0]:.1f} s"
             growth = f"{time / small[0]:.0f} and {added / small[1]:.0f} times a tenth's"
             measured = f"{time:.1f} s and {peak:,.0f} MiB; {growth}"
@@ -61,7 +61,7 @@ def reading() -> Iterator[Row]:
 
 def startup() -> Iterator[Row]:
     commands = [[*FUZZYPLEX, "solve", str(FOLDER / "liu-shi.json")], [sys.executable, "-c", "import numpy"]]
-    ours, peer = medians([lambda command=command: subprocess.check_output(command) for command in commands], 9)
+    ours, peer = medians([lambda command=command: subprocess.check_output(command) for command in commands], 9, 4)
     yield Row(
         "`fuzzyplex solve` on a paper's example",
         f"Importing numpy: {peer:.2f} s",

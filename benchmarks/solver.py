@@ -1,19 +1,18 @@
 """The solver core beside plain HiGHS. Times cover `solve` whole, with its certificate and fuzzy values."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from math import isclose
 from pathlib import Path
-from statistics import geometric_mean
 from typing import Any
 
 import click
 import numpy as np
 
 import fuzzyplex
-from benchmarks.measuring import Row, medians, seconds
+from benchmarks.measuring import Ratios, Row, medians, seconds
 from benchmarks.models import production_plan, supply_chain
 from benchmarks.plain_highs import crisp_lp, is_optimal, lp_of, solve_cold
 from benchmarks.stack import Stack, eventually
@@ -47,10 +46,10 @@ class Model:
         )
 
 
-def load_models(folder: Path | None) -> list[Model]:
+def load_models(files: Sequence[Path]) -> list[Model]:
     sources: dict[str, Any]
-    if folder:
-        sources = {path.name.partition(".")[0]: path for path in sorted(folder.glob("*.mps*"))}
+    if files:
+        sources = {path.name.partition(".")[0]: path for path in files}
     else:
         sources = {f"supply chain {size}": supply_chain(size) for size in (2000, 5000, 10_000)}
         sources |= {f"production {size}": production_plan(size, 12) for size in (20, 60, 200)}
@@ -66,19 +65,17 @@ def load_models(folder: Path | None) -> list[Model]:
     return models
 
 
-def _ratios(models: list[Model], works: Callable[[Model], Works | str]) -> tuple[float, str]:
-    """Ours over the peer's, and words on what that covers. A string says why a model does not take part."""
-    ratios, left_out = [], Counter[str]()
+def _ratios(models: list[Model], works: Callable[[Model], Works | str]) -> Ratios:
+    """A string says why a model does not take part."""
+    ratios, left_out = {}, Counter[str]()
     for model in models:
         if isinstance(pair := works(model), str):
             left_out[pair] += 1
             continue
         ours, theirs = medians(pair)
-        ratios.append(ours / theirs)
+        ratios[model.name] = ours / theirs
         click.echo(f"  {model.name:20} {ours:8.3f} s {theirs:8.3f} s {ours / theirs:6.2f}", err=True)
-    return geometric_mean(ratios), "; ".join(
-        [f"{len(ratios)} models", *(f"not {n} {why}" for why, n in left_out.items())]
-    )
+    return Ratios(ratios, left_out)
 
 
 def _slow(models: list[Model]) -> list[Model]:
@@ -109,13 +106,12 @@ def _one_objective(models: list[Model], method: str, part: str, most: float, eng
 
         return checked, lambda: solve_cold(model.lp)
 
-    ratio, covered = _ratios(models, works)
     work = f"`{method}` on {'HiGHS' if engine == 'highs' else 'the own simplex, up to 1,000 rows'}, {part} ±10 %"
-    return Row(work, "Plain HiGHS", f"At most {most} times", f"{ratio:.2f} times, all right ({covered})", ratio <= most)
+    return _ratios(models, works).row(work, "Plain HiGHS", most)
 
 
 def fnlp(models: list[Model]) -> Iterator[Row]:
-    yield _one_objective(_slow(models), "fnlp", "costs", 1.2)
+    yield _one_objective(_slow(models), "fnlp", "costs", 1.1)
 
 
 def fvlp(models: list[Model]) -> Iterator[Row]:
@@ -146,13 +142,8 @@ def stratified(models: list[Model]) -> Iterator[Row]:
             return "where the peer finds no optimum"
         return _solver(problem, "stratified"), lambda: solve_cold(model.lp, levels)
 
-    ratio, covered = _ratios(_middling(models), works)
-    yield Row(
-        "`stratified`, three levels, up to 2,500 rows",
-        "HiGHS's lexicographic mode",
-        "No slower",
-        f"{ratio:.2f} times its time ({covered})",
-        ratio <= 1,
+    yield _ratios(_middling(models), works).row(
+        "`stratified`, three levels, up to 2,500 rows", "HiGHS's lexicographic mode", 1
     )
 
 
@@ -173,13 +164,8 @@ def verdegay(models: list[Model]) -> Iterator[Row]:
             _solver(replace(problem, tolerances=tolerances), "verdegay", breakpoints=False)
         )
 
-    ratio, covered = _ratios(_middling(models), works)
-    yield Row(
-        "`verdegay`, 11 levels, tolerances of 10 %, up to 2,500 rows",
-        "11 cold solves",
-        "5 times faster",
-        f"{1 / ratio:.1f} times faster ({covered})",
-        ratio <= 1 / 5,
+    yield _ratios(_middling(models), works).row(
+        "`verdegay`, 11 levels, tolerances of 10 %, up to 2,500 rows", "11 cold solves", 0.2
     )
 
 
@@ -187,9 +173,9 @@ def max_min(models: list[Model]) -> Iterator[Row]:
     def works(model: Model) -> Works:
         return _against_the_same_lps_cold(_solver(_with_three_objectives(model, ranked=False), "max_min"))
 
-    ratio, covered = _ratios(_middling(models), works)
-    measured = f"{1 / ratio:.1f} times faster ({covered})"
-    yield Row("`max_min`, three objectives, up to 2,500 rows", "The same LPs cold", "", measured, None)
+    yield _ratios(_middling(models), works).row(
+        "`max_min`, three objectives, up to 2,500 rows", "The same LPs cold", None
+    )
 
 
 def simplex(models: list[Model]) -> Iterator[Row]:
@@ -214,8 +200,7 @@ def pivots(models: list[Model]) -> Iterator[Row]:
         problem = model.uncertain("costs")
         return lambda: results.update({model.name: fuzzyplex.solve(problem)}), lambda: solve_cold(model.lp)
 
-    ratio, covered = _ratios(models := _logged(models), works)
-    slowest = 0.0
+    ratios, slowest = _ratios(models := _logged(models), works), (0.0, "")
     for model in models:
         history = results[model.name].history
         if not model.is_solved_by(results[model.name]) or any(step["kind"] == "solve" for step in history):
@@ -223,20 +208,15 @@ def pivots(models: list[Model]) -> Iterator[Row]:
         chunks = history.unsent_chunks()
         for index in _steps_to_show(len(history)):
             window = index, slice(_WINDOW), slice(_WINDOW)
-            slowest = max(slowest, seconds(lambda at=window, stored=chunks: History.open(stored.get).tableau(*at)))
-    yield Row(
-        "A default solve with every pivot, over 300 rows, costs ±10 %",
-        "Plain HiGHS",
-        "At most 2.5 times",
-        f"{ratio:.2f} times, all right ({covered})",
-        ratio <= 2.5,
-    )
+            taken = seconds(lambda at=window, stored=chunks: History.open(stored.get).tableau(*at))
+            slowest = max(slowest, (taken, model.name))
+    yield ratios.row("A default solve with every pivot, over 300 rows, costs ±10 %", "Plain HiGHS", 2.5)
     yield Row(
         f"A tableau window of {_WINDOW} by {_WINDOW} at three steps of each of those",
         "",
         "Within 1 s",
-        f"{slowest:.2f} s at most",
-        slowest <= 1,
+        f"{slowest[0]:.2f} s at most, on {slowest[1]}",
+        slowest[0] <= 1,
     )
 
 
