@@ -19,8 +19,7 @@ from fuzzyplex.payloads import (
     label_texts,
     settings_query,
     single_body,
-    with_data,
-    with_options,
+    with_inputs,
 )
 from fuzzyplex.records import Batch, Event, Job, JobState, StoredModel
 from fuzzyplex.transport import ClientError, Transport
@@ -68,7 +67,7 @@ class Client:
         wait: float | None = None,
         **options: Any,
     ) -> Job:
-        """`data` holds estimates, as for `load`.
+        """`data` holds estimates, and `observations` past cases, as for `load`.
 
         With `wait`, the job comes back once it has ended, or after that many seconds.
         """
@@ -143,9 +142,10 @@ class Client:
         """
         if data is not None and base is None:
             raise ValueError("`data` holds estimates for a `base`.")
+        base, settings = (None, options) if base is None else with_inputs(base, data, options)
         request = {
             "jobs": None if jobs is None else [document_of(model) for model in jobs],
-            "base": None if base is None else document_of(with_data(with_options(base, options), data)),
+            "base": None if base is None else document_of(base),
             "scenarios": None if scenarios is None else list(scenarios),
             "name": name,
             "labels": labels,
@@ -153,7 +153,7 @@ class Client:
             "queue_priority": queue_priority,
         }
         body = as_json({field: value for field, value in request.items() if value is not None})
-        query = settings_query(method, uncertainty, options)
+        query = settings_query(method, uncertainty, settings)
         return Batch._of(self._transport.submit("/v1/batches", body, query, idempotency_key))
 
     def batch(self, id: str) -> Batch:

@@ -56,14 +56,26 @@ def body_of(model: Model) -> bytes:
 
 
 def single_body(model: Model, data: Any, options: Mapping[str, Any]) -> tuple[bytes, Mapping[str, Any]]:
-    """A model with its estimates, and the options that are left for the query."""
+    """A model with its estimates and observations, and the options that are left for the query."""
     if data is not None and not (isinstance(model, _READ_BY_THE_SERVICE) or _is_problem(model)):
         from fuzzyplex.library import load
 
         # Only a modelling tool's own model shows that an estimate has met a row which the tool turned round.
         model = _with_warnings_shown(load(model, data=data, scenario=options.get("scenario")))
         data, options = None, {name: value for name, value in options.items() if name != "scenario"}
-    return body_of(with_data(with_options(model, options), data)), options
+    model, options = with_inputs(model, data, options)
+    return body_of(model), options
+
+
+def with_inputs(model: Model, data: Any, options: Mapping[str, Any]) -> tuple[Model, Mapping[str, Any]]:
+    """Estimates and observations go into the model's document. The other options are left for the query."""
+    model, rest = with_data(with_options(model, options), data), dict(options)
+    if (cases := rest.pop("observations", None)) is None:
+        return model, rest
+    from fuzzyplex.library import _estimates
+    from solver_core.formats import as_observations
+
+    return {**document_of(model), "observations": _estimates(cases, as_observations)}, rest
 
 
 def with_options(model: Model, options: Mapping[str, Any]) -> Model:

@@ -175,3 +175,23 @@ def test_the_client_and_the_commands(stack, account, tmp_path):
         with pytest.raises(fuzzyplex.ClientError, match="cannot be a model's name"):
             client.store_model("plans/south", MIX)
     assert command("delete", "Süd").returncode == 2
+
+
+def test_a_stored_model_takes_its_day_s_parameters_observations_and_fixed_values(stack, account):
+    model = "Parameter price = (2, 3, 4)\n" + LP.replace("3 x", "(= price) x")
+    with fuzzyplex.Client(stack.url, account.key) as client:
+        stored = client.store_model("day", model, observations="wood\n3\n4\n5\n")
+        asked = [
+            ({}, 11),
+            ({"data": [{"parameter": "price", "likely": 52}]}, 158),
+            ({"observations": {"price": [5, 5], "wood": [9, 9]}}, 27),
+            ({"fixed": {"x": 1}}, 9),
+        ]
+        for changes, expected in asked:
+            assert client.wait(client.submit(stored, **changes)).result["objectives"][0]["value"] == expected
+        scenarios = [{"parameters": {"price": 1}}, {"costs": {"y": "=2 * price"}}, {"options": {"fixed": {"x": 1}}}]
+        batch = client.wait_batch(client.submit_batch(base=stored, scenarios=scenarios))
+        assert [job.result["objectives"][0]["value"] for job in client.results(batch)] == [8, 24, 9]
+    assert len(account.read("models/day/problem", format="json")["observations"]) == 3
+    refused = account.post("/v1/batches", json={"base": {"model": "day"}, "scenarios": [{"parameters": {"prize": 1}}]})
+    assert pointers(refused) == ["/scenarios/0/parameters/prize"]

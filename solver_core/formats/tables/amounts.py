@@ -13,6 +13,8 @@ from solver_core.formats.tables.cells import ERROR_VALUE, Cell, Percentage, Unre
 from solver_core.model.arrays import Number, to_fraction
 from solver_core.model.errors import quoted
 
+FUZZY_EXAMPLES = ", 2.5, (30, 40, 45) or 40 ± 10%, where ± gives the extremes"
+
 _LONGEST_CELL = 400
 _CURRENCY = (
     r"(?:(?:US|CA?|AU?|NZ|HK|S|R|MX)?\$|[€£¥￥₹₽₩₺₪₫₴₦₱฿]|zł|Kč|Ft|(?:kr|Fr|Rs)\.?"
@@ -210,4 +212,4 @@ def _why_no_number(text: str) -> str:
         return f"{detail} A formula of parameters goes in parentheses, like (= 2 * price)."
     if _DATE.fullmatch(text):
         return f"{quoted(text)} is a date or a time, which a spreadsheet may have made of a number. Type it again."
-    return f"{quoted(text)} is not a number. Write one like 4, 2.5, (30, 40, 45) or 40 ± 10%."
+    return f"{quoted(text)} is not a number. Write one like 4{FUZZY_EXAMPLES}."

@@ -17,7 +17,7 @@ from solver_core.formats.common.refusal import Refusal
 from solver_core.formats.json.fields import load_at
 from solver_core.formats.json.json_text import safe_pointer
 from solver_core.formats.json.problem_schema import DataFileSchema, content_of, is_file
-from solver_core.formats.tables.amounts import Amounts, is_numeric, is_percentage
+from solver_core.formats.tables.amounts import FUZZY_EXAMPLES, Amounts, is_numeric, is_percentage
 from solver_core.formats.tables.cells import BLANKS, Cell, Line, Sheet, Unreadable, address, check_cells, name_in
 from solver_core.formats.tables.headings import plain_heading
 from solver_core.formats.tables.table import Table, read_sheets
@@ -340,7 +340,11 @@ def _numbers(table: Table, columns: list[int]) -> list[Array]:
                         raise Refusal("This case has no number here. Fill the gap, or leave the case out.")
                     values[at] = _number_in(amounts, line[column])
                 except Refusal as refusal:
-                    table.refuse(row, column, refusal.detail.replace(", 2.5, (30, 40, 45) or 40 ± 10%", " or 2.5"))
+                    table.refuse(
+                        row,
+                        column,
+                        refusal.detail.replace(FUZZY_EXAMPLES, " or 2.5"),
+                    )
     for column, values in zip(columns, found, strict=True):
         _doubt_per_cents(table, column, values)
     return found
