@@ -13,7 +13,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import decisions, large, neighbours, reading, scenarios, service, solver, tables
+from benchmarks import decisions, large, neighbours, reading, scenarios, service, solver, tables, workbooks
 from benchmarks.measuring import Row
 
 # A part may ask for the MPS `files` that were given, or for the `models` that were read from them.
@@ -62,6 +62,7 @@ _SECTIONS: dict[str, list[Part]] = {
         tables.observations,
         tables.formulas,
         tables.checks,
+        workbooks.solver_workbooks,
     ],
 }
 _NAMES = [part.__name__ for parts in _SECTIONS.values() for part in parts]

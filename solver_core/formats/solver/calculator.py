@@ -49,7 +49,6 @@ class Calculator:
         self.inputs: list[Amount] = []
         self.kept: dict[Place, str] = {}  # the cells that keep their stored values, each with the cause
         self.outdated: list[Place] = []  # those whose stored values differ, in a file that says that they may
-        self.numerals: list[Place] = []  # the cells in ranges that hold a number as a text
         self._values = dict(given)
         self._waiting: dict[Place, int] = {}  # the formulas that are begun, each with its count of tries
         self._spilled: dict[Place, Any] = {}  # array formulas' results, by their first cells

@@ -1,7 +1,9 @@
 """A saved model as a draft: with names, with its input cells as parameters, and with what was understood."""
 
+import gc
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from math import inf
 from operator import attrgetter
@@ -11,7 +13,7 @@ from solver_core.formats.common.draft import Draft, DraftObjective
 from solver_core.formats.common.numerals import INFINITE, TINY, checked_coefficient, checked_cost
 from solver_core.formats.common.refusal import Refusal
 from solver_core.formats.solver.calculator import Calculator
-from solver_core.formats.solver.expansion import Terms, expanded
+from solver_core.formats.solver.expansion import Terms, expanded, expanded_alone
 from solver_core.formats.solver.linear_model import Limit, LinearModel, Row
 from solver_core.formats.solver.naming import CellFinder, Naming
 from solver_core.formats.solver.recalculation import recalculate_labels
@@ -36,6 +38,19 @@ from solver_core.model.sheet_model import (
 _MOST_INPUTS_BY_LABEL = 5_000
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """The collector would walk the growing graph of cells again and again, and so take a third of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_collection()
 def read_saved_model(book: Workbook, sheet: int, draft: Draft) -> SheetModel:
     names = SavedNames(Calculator(book, {}, traces_inputs=False, checks=False), sheet)
     model = LinearModel(book, names.model())
@@ -66,21 +81,22 @@ class _Drafting:
         taken = {objective} if objective else set()
         blocks = [(*each.saved[1:3], each.against, [row.place for row in each.rows]) for each in limits]
         row_names = self._naming.rows(blocks, self._variable_at, taken)
-        amounts = [row.difference for _, row in rows] + [model.objective or 0.0]
+        amounts = [row.difference for _, row in rows]
         columns = {decision: column for column, decision in enumerate(model.decisions.values())}
         linear = [each for each in amounts if isinstance(each, Linear)]
         expansion = expanded(linear, columns, model.calculator.context.ranges.charge)
         terms_of = dict(zip(linear, expansion.terms, strict=True))
+        costs = expanded_alone(model.objective, columns) if isinstance(model.objective, Linear) else {}
         self._add_variables()
         subtotals = self._subtotals(expansion.subtotals, taken)
-        inputs = self._declare_inputs(_inputs_behind(amounts, expansion.terms), taken)
+        inputs = self._declare_inputs(_inputs_behind([*amounts, model.objective], [*expansion.terms, costs]))
         for name, (relation, row) in zip(row_names, rows, strict=True):
             constant = _constant_of(row.difference)
             self._add_row(name, SENSES[relation], terms_of.get(row.difference, {}), constant, row.place)
         for name, terms, place in subtotals:
             self._add_row(name, EQUAL, terms, 0.0, place)
         if saved.objective:
-            self._add_objective(objective, terms_of.get(model.objective, {}), saved.objective.place(0))
+            self._add_objective(objective, costs, saved.objective.place(0))
         else:
             draft.add_no_objective()
         self._warn()
@@ -141,12 +157,12 @@ class _Drafting:
             self._draft.warn("added_subtotals", f"{message} and rows, named like {rows[0][0]!r}. {advice}")
         return rows
 
-    def _declare_inputs(self, amounts: list[Amount], taken: set[str]) -> list[InputCell]:
+    def _declare_inputs(self, amounts: list[Amount]) -> list[InputCell]:
         """An input that only steers the formulas is declared too, so that an estimate for it is refused with why."""
         calculator, draft, builder = self._model.calculator, self._draft, self._draft.parameters.builder
         needed = set(amounts)
         leaves = sorted((each for each in calculator.inputs if each in needed or each.frozen), key=attrgetter("left"))
-        named = self._naming.inputs([each.left for each in leaves], taken | set(self._variables))
+        named = self._naming.inputs([each.left for each in leaves], self._variables)
         names, labels = {name for name, _ in named}, [label for _, label in named]
         repeated = {label for label, count in Counter(labels).items() if count > 1}
         inputs = []
@@ -233,11 +249,11 @@ class _Drafting:
                 f"The file asks to be recalculated, but {model.cells(list(calculator.kept))} kept the stored value"
             )
             draft.warn("stale_values", f"{message}, since {cause}.")
-        if calculator.numerals:
+        if numerals := list(calculator.context.ranges.numerals):
             message = (
                 "These cells hold numbers as text, which SUM and SUMPRODUCT count as 0, here as in the spreadsheet"
             )
-            draft.warn("number_as_text", f"{message}: {model.cells(calculator.numerals)}.")
+            draft.warn("number_as_text", f"{message}: {model.cells(numerals)}.")
 
     def _described(self, objective: Any, row_names: Iterable[str], inputs: list[InputCell]) -> SheetModel:
         model, book, saved, names = self._model, self._book, self._model.saved, iter(row_names)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from heapq import heappop, heappush
 from operator import attrgetter
 from typing import Any, NamedTuple, TypeAlias
 
@@ -9,8 +10,8 @@ from solver_core.formats.solver.values import Linear, plus, times
 
 Terms: TypeAlias = dict[int, Any]  # by column, a float or an Amount
 
-_PLAIN_WORK = 1_500_000  # terms that may be copied from cell to cell before subtotals become variables
-_LONGEST_SHARED = 24  # terms of a cell that is still copied after that
+_PLAIN_WORK = 2_500_000  # terms that may be copied from cell to cell before subtotals become variables
+_LONGEST_SHARED = 16  # terms of a cell that is still copied after that
 
 
 class Expansion(NamedTuple):
@@ -28,7 +29,9 @@ def expanded(amounts: Sequence[Linear], columns: Mapping[Linear, int], charge: C
             if uses[each] == 1:
                 waiting.append(each)
     # A cell that is used once is walked through, and only the others are multiplied out by themselves.
-    kept = sorted({*amounts, *(each for each, count in uses.items() if count > 1 and each.terms)}, key=_SERIAL)
+    kept = sorted(
+        {*amounts, *(each for each, count in uses.items() if count > 1 and each.terms)}, key=attrgetter("serial")
+    )
     for takes_subtotals in (False, True):
         known: dict[Linear, Terms] = {}
         subtotals: list[tuple[Linear, Terms]] = []
@@ -49,7 +52,19 @@ def expanded(amounts: Sequence[Linear], columns: Mapping[Linear, int], charge: C
     return Expansion([known[each] for each in amounts], subtotals)
 
 
-_SERIAL = attrgetter("serial")
+def expanded_alone(amount: Linear, columns: Mapping[Linear, int]) -> Terms:
+    """For the objective. Weights are handed down from cell to cell, so a sum of running totals costs one pass."""
+    weights: dict[Linear, Any] = {amount: 1.0}
+    waiting, terms = [(-amount.serial, amount)], {}
+    while waiting:
+        weight = weights.pop(each := heappop(waiting)[1])
+        if not each.terms:
+            terms[columns[each]] = weight
+        for factor, part in each.terms:
+            if part not in weights:
+                heappush(waiting, (-part.serial, part))
+            weights[part] = plus(weights.get(part, 0.0), times(weight, factor))
+    return dict(sorted(terms.items()))
 
 
 def _terms_of(amount: Linear, known: Mapping[Linear, Terms], columns: Mapping[Linear, int]) -> tuple[Terms, int]:

@@ -25,6 +25,8 @@ class Labels:
 
     def __init__(self, sheet: Sheet, decisions: Collection[tuple[int, int]]) -> None:
         self._lines = sheet.lines
+        filled = sorted({*sheet.lines, *(row for row, _ in decisions)})
+        self._line_numbers = {row: number for number, row in enumerate(filled)}  # with the empty ones left out
         self._beside: dict[int, dict[int, str]] = {}  # by row and column
         self._above: dict[int, dict[int, str]] = {}  # by column and row
         self._rows_of_numbers = {row for row, _ in decisions}
@@ -50,12 +52,14 @@ class Labels:
         self._rows_of_numbers.update(row for row, column in sheet.formulas if row not in self._above.get(column, ()))
         self._columns_in = {row: sorted(labels) for row, labels in self._beside.items()}
         self._rows_in = {column: sorted(labels) for column, labels in self._above.items()}
+        self._headings: dict[tuple[int, int], tuple[str, ...]] = {}
         self._titles: dict[tuple[int, int], tuple[str, ...]] = {}
 
     def beside(self, row: int, column: int) -> tuple[str, ...]:
         """The nearest labels to the left that stand together, without units."""
         columns, labels = self._columns_left_of(row, column), self._beside.get(row, {})
-        words = [labels[each] for each in columns]
+        if len(words := [labels[each] for each in columns]) < 2:
+            return tuple(words)
         words = words[:1] + [each for each in words[1:] if not _SIGN_OR_UNIT.fullmatch(each) and len(each) <= 30]
         return tuple(dict.fromkeys(words))
 
@@ -65,15 +69,19 @@ class Labels:
         at = bisect_left(rows, row) - 1
         if at > 0 and rows[at - 1] == rows[at] - 1 and _SIGN_OR_UNIT.fullmatch(labels[rows[at]]):
             at -= 1
-        if at < 0 or (must_touch and not all(each in self._lines for each in range(rows[at], min(row, rows[at] + 50)))):
+        if at < 0 or (must_touch and self._line_numbers.get(row, 0) - self._line_numbers[rows[at]] != row - rows[at]):
             return ()
-        nearest = labels[rows[at]]
-        # A heading that other columns of its line share says too little without the one above it.
-        is_repeated = any(
-            self._above.get(column + step, {}).get(rows[at]) == nearest for step in range(-12, 13) if step
-        )
-        upper = labels.get(rows[at] - 1) if is_repeated else None
-        return (upper, nearest) if upper and upper != nearest else (nearest,)
+        if (rows[at], column) not in self._headings:
+            self._headings[rows[at], column] = self._heading(rows[at], column)
+        return self._headings[rows[at], column]
+
+    def _heading(self, row: int, column: int) -> tuple[str, ...]:
+        """One that other columns of its line share says too little without the one above it."""
+        own, upper = self._above[column][row], self._above[column].get(row - 1)
+        if upper in (None, own):
+            return (own,)
+        is_repeated = any(self._above.get(column + step, {}).get(row) == own for step in range(-60, 61) if step)
+        return (str(upper), own) if is_repeated else (own,)
 
     def below(self, row: int, column: int) -> tuple[str, ...]:
         labels = self._above.get(column, {})
@@ -83,7 +91,8 @@ class Labels:
         """The label of a cell that stands alone."""
         if column - 1 in self._beside.get(row, ()):
             return self.beside(row, column)[-1:]
-        if row - 1 in self._above.get(column, ()) and not self.beside(row, column):
+        is_in_header = any(each in self._beside.get(row - 1, ()) for each in (column - 1, column + 1))
+        if row - 1 in self._above.get(column, ()) and not (is_in_header and self.beside(row, column)):
             return self.above(row, column)
         return self.beside(row, column) or self.above(row, column, must_touch=True)
 
@@ -121,7 +130,7 @@ class Labels:
                 run = [(row, column)]
                 while whole.get(place := (run[-1][0] + down, run[-1][1] + across)) == first + len(run):
                     run.append(place)
-                if len(run) < 3 - (first > 1900) or (place in whole and len(run) < 6):
+                if len(run) < 3 - (first > 1900) or (whole.get(place, first) != first and len(run) < 6):
                     continue
                 before = (run[1][0] - across, run[1][1] - down)
                 if before in decisions or isinstance(self._lines.get(before[0], {}).get(before[1]), float):

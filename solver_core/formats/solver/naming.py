@@ -76,7 +76,7 @@ class Naming:
         choices = [[self._of_row(*limit[:3], place, variables) for place in limit[3]] for limit in limits]
         return self._distinct(choices, [place for limit in limits for place in limit[3]], taken)
 
-    def inputs(self, places: Sequence[Place], taken: set[str]) -> list[tuple[str, str]]:
+    def inputs(self, places: Sequence[Place], variables: Iterable[str]) -> list[tuple[str, str]]:
         """Each with its name and its label."""
         in_ranges = self._in_named_ranges(set(places))
         choices, texts = [], []
@@ -89,7 +89,7 @@ class Naming:
             words = (*beside, *(each for each in above if not beside or each.lower() not in _SAYS_NOTHING))
             texts.append(", ".join(words))
             choices.append([self._of_input(place, words, in_ranges.get(place))])
-        return list(zip(self._distinct(choices, places, taken), texts, strict=True))
+        return list(zip(self._distinct(choices, places, set(variables)), texts, strict=True))
 
     def _of(self, sheet: int) -> Labels:
         if sheet not in self._labels:
@@ -113,8 +113,14 @@ class Naming:
     def _of_input(self, place: Place, words: Words, range_name: str | None) -> Iterator[str]:
         if own := self._defined.get(area_of(place)):
             yield own
-        yield (name := name_of(words))
-        yield name and name_of((range_name, *words) if range_name else (*self._of(place[0]).title(*place[1:]), *words))
+        name, title = name_of(words), str(self._book.sheets[place[0]].title)
+        if range_name and _word(range_name) not in name:
+            yield name and name_of((range_name, *words))
+        else:
+            yield name
+        if name:
+            yield name_of((*self._of(place[0]).title(*place[1:]), *words))
+            yield name_of((title, *words))
 
     def _parts(self, area: Area, place: Place) -> tuple[Words, Words]:
         """What the cells of a block share, and what tells this one from the others."""

@@ -8,6 +8,7 @@ from solver_core.formats.common.refusal import PastLimit
 from solver_core.formats.solver.conversions import passed_on
 from solver_core.formats.solver.references import Area
 from solver_core.formats.solver.values import NUMBERS, Array, Failure, Place, weighted_sum
+from solver_core.formats.tables.amounts import is_numeric
 from solver_core.formats.tables.workbook import Workbook
 
 _FEW = 8  # cells, which are added one by one
@@ -27,6 +28,7 @@ class Ranges:
         self._book, self._extra, self._read = book, extra, read
         self._steps_left = book.limits.formula_steps
         self._filled_rows: dict[int, dict[int, list[int]]] = {}  # by sheet and column
+        self.numerals: dict[Place, None] = {}  # the cells that hold a number as a text, which a sum passed over
         self._arrays: dict[Area, Array] = {}
         self._sums: dict[Area, Any] = {}
 
@@ -67,8 +69,18 @@ class Ranges:
 
     def total(self, area: Area) -> Any:
         if area.size > 2**15:
-            return self._sums[area] if area in self._sums else self._sums.setdefault(area, added(self.values(area)))
+            return self._sums[area] if area in self._sums else self._sums.setdefault(area, self._added(area))
         return self._in_blocks(area)
+
+    def note_numerals(self, area: Area, values: list[Any]) -> None:
+        """`values` are those of the area's cells."""
+        if str in map(type, values) and any(type(each) is str and is_numeric(each) for each in values):
+            cells = zip(places := self.filled(area), self._read(places), strict=True)
+            self.numerals |= {place: None for place, each in cells if type(each) is str and is_numeric(each)}
+
+    def _added(self, area: Area) -> Any:
+        self.note_numerals(area, values := self.values(area))
+        return added(values)
 
     def _in_blocks(self, area: Area) -> Any:
         """Sums of aligned blocks are kept, so that a column of running totals costs its length and not the square."""
@@ -76,7 +88,7 @@ class Ranges:
             return total
         sheet, top, left, bottom, right = area
         if area.size <= _FEW:
-            total = added(self.values(area))
+            total = self._added(area)
         else:
             if bottom - top >= right - left:
                 middle = _block_end(top, bottom)

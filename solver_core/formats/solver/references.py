@@ -25,7 +25,7 @@ _PIECE = re.compile(
 _PARTS = re.compile(rf"({_SHEET})?(.*)", re.DOTALL)
 _CORNER = re.compile(r"(?:(\$?)([A-Za-z]+))?(?:(\$?)([0-9]+))?")
 _IS_CELLS = re.compile(_CELLS)
-_ITEM = re.compile(r"\[((?:'.|[^\[\]'])*+)\]", re.DOTALL)
+_ITEM = re.compile(r"\[((?:'.|[^\[\]'])*+)\]|([^\[\],:\s][^\[\],:]*+)", re.DOTALL)
 
 
 class Area(NamedTuple):
@@ -154,7 +154,11 @@ def part_of_table(table: ListTable, columns: str, row: int) -> Area | None:
     inner = columns[1:-1].strip()
     is_own_row = inner.startswith("@")
     inner = inner.removeprefix("@")
-    items = _ITEM.findall(inner) if inner.startswith("[") else [inner] * bool(inner)
+    items = (
+        [within or bare.strip() for within, bare in _ITEM.findall(inner)]
+        if inner.startswith("[")
+        else [inner] * bool(inner)
+    )
     top, left, bottom, right = table.span
     first, last = top + table.header_rows, bottom - table.totals_rows
     parts = {

@@ -111,11 +111,16 @@ class Sheet:
 
 
 def address(row: int, column: int) -> str:
+    return f"{_letters(column)}{row}"
+
+
+@cache
+def _letters(column: int) -> str:
     letters = ""
     while column >= 0:
         column, letter = divmod(column, 26)
         letters, column = chr(ord("A") + letter) + letters, column - 1
-    return f"{letters}{row}"
+    return letters
 
 
 @lru_cache(maxsize=2**8)

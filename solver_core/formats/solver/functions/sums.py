@@ -114,6 +114,9 @@ def _sum_of_products(at: Evaluation, *arguments: Any) -> Any:
         raise error("#VALUE!", "its ranges differ in shape")
     length = max(len(each.values) for each in arrays)
     at.ranges.charge(length * len(arrays))
+    for argument, array in zip(arguments, arrays, strict=True):
+        if type(argument) is Area:
+            at.ranges.note_numerals(argument, array.values)
     terms = _products([each.first(length) for each in arrays])
     if rest := arrays[0].size - length:
         terms += _products([[float(rest)], *([each.rest] for each in arrays)])

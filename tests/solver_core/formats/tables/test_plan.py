@@ -65,3 +65,22 @@ def test_tables_of_products_by_months():
 def test_values_are_not_taken_for_the_numbers_of_periods():
     plan = {"Pumps 1": 2, "Pumps 2": 1, "Valves 1": 7, "Valves 2": 9}
     assert read_plan("Product,1,2\nPumps,2,1\nValves,7,9", list(plan)).values == plan
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Project,Go ahead?\nkiln,Yes\nstore,no",
+        "kiln,yes\nstore,no",
+        "kiln,store\nyes,no",
+        "Project,Cost,Chosen\nkiln,50,✓\nstore,30,No",
+        workbook(Choice=[["Project", "Chosen"], ["kiln", True], ["store", False]]),
+    ],
+)
+def test_a_plan_of_yes_and_no(table):
+    assert read_plan(table, ["kiln", "store"]).values == {"kiln": 1, "store": 0}
+
+
+def test_an_unknown_name_is_refused_with_its_cell():
+    with pytest.raises(InputError, match=r"Cell A3: The model has no variable 'stor'\. Did you mean 'store'"):
+        read_plan("Project,Go\nkiln,yes\nstor,no", ["kiln", "store"])
