@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import wraps
-from typing import Any
+from typing import Any, BinaryIO
 
 import click
 import orjson
@@ -11,8 +11,21 @@ import orjson
 from fuzzyplex.commands._models import NO_OPTIMUM, output_flag, save_result
 from fuzzyplex.commands._running import save_report, solve_here
 from fuzzyplex.commands._workbooks import fill_flag, introduce, save_filled
-from solver_core import COMMON_OPTIONS, RULE_NAMES, Problem, option_fields, option_value
+from solver_core import COMMON_OPTIONS, RULE_NAMES, InputError, Problem, option_fields, option_value
+from solver_core.formats import GivenPlan, read_plan
 from solver_core.reports import render_decision
+
+
+class Share(click.ParamType):
+    name = "share"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        text = str(value).strip()
+        try:
+            return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+        except ValueError:
+            self.fail(f"{text!r} is not a share such as 0.95 or 95%.", param, ctx)
+
 
 _FLAGS: list[Callable[..., Any]] = [
     click.option(
@@ -27,6 +40,11 @@ _FLAGS: list[Callable[..., Any]] = [
         multiple=True,
         help="Numbers that move as one, such as costs, or in part, such as 'rhs:demand_*=0.3'. May be repeated.",
     ),
+    click.option("--periods", metavar="LIST", help="The periods in order, such as jan,feb,mar or 1..12."),
+    click.option(
+        "--tail", type=Share(), help="The share of worst futures that the CVaR is the mean of; 5 % by default."
+    ),
+    click.option("--against", metavar="FILE", type=click.File("rb"), help="A plan to compare with, such as today's."),
     click.option("--futures", metavar="COUNT", type=int, help="How many futures the stress test draws."),
     click.option("--seed", metavar="NUMBER", type=int, help="Which futures are drawn."),
     click.option("--json", "as_json", is_flag=True, help="Print the result document."),
@@ -36,27 +54,18 @@ _FLAGS: list[Callable[..., Any]] = [
 ]
 
 
-class Share(click.ParamType):
-    name = "share"
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
-        text = str(value).strip()
-        try:
-            return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
-        except ValueError:
-            self.fail(f"{text!r} is not a share such as 0.95 or 95%.", param, ctx)
-
-
 def future_flags(command: Callable[..., None]) -> Callable[..., None]:
     """Goes below `model_flags`, and adds to the options in its `overrides`."""
 
     @wraps(command)
     def with_options(overrides: dict[str, Any], **given: Any) -> None:
         options = {
-            "adjustable": [glob for text in given.pop("adjustable") for glob in _globs(text)] or None,
-            "together": [_group(text) for text in given.pop("together")] or None,
+            "adjustable": [glob for each in given.pop("adjustable") for glob in _globs(each)] or None,
+            "together": [_group(each) for each in given.pop("together")] or None,
             "futures": given.pop("futures"),
             "seed": given.pop("seed"),
+            "tail": given.pop("tail"),
+            "periods": [each.strip() for each in text.split(",")] if (text := given.pop("periods")) else None,
         }
         options = {name: value for name, value in options.items() if value is not None}
         command(overrides=overrides | {"options": overrides.get("options", {}) | options}, **given)
@@ -69,13 +78,24 @@ def future_flags(command: Callable[..., None]) -> Callable[..., None]:
 
 def judging(problem: Problem, plan: Mapping[str, float]) -> Problem:
     """The problem of judging this plan, without the options that are for finding one."""
-    kept = COMMON_OPTIONS.keys() - {*RULE_NAMES, "budget", "ladder"}
+    kept = COMMON_OPTIONS.keys() - {*RULE_NAMES, "budget", "ladder", "decide", "measure", "risk_aversion"}
     options = {name: value for name, value in problem.options.items() if name in kept or name not in option_fields()}
     return replace(problem, method="evaluate", options=options | {"plan": dict(plan)})
 
 
-def answer(problem: Problem, as_json: bool, report: str | None, output: str | None, fill: str | None) -> None:
+def plan_in(file: BinaryIO, problem: Problem, place: str) -> GivenPlan:
+    try:
+        return read_plan(file.read(), problem.variables)
+    except InputError as error:
+        raise InputError(*(replace(fault, detail=f"In {place}: {fault.detail}") for fault in error.faults)) from None
+
+
+def answer(
+    problem: Problem, against: BinaryIO | None, as_json: bool, report: str | None, output: str | None, fill: str | None
+) -> None:
     introduce(problem, as_json, fill)
+    if against:
+        problem = replace(problem, options={**problem.options, "against": plan_in(against, problem, "--against")[0]})
     result = solve_here(problem)
     document = result.to_dict()
     click.echo(orjson.dumps(document) if as_json else render_decision(document))

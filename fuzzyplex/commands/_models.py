@@ -135,7 +135,7 @@ def ending_of(path: str) -> str:
 def refuse_to_replace_input(path: str | None) -> None:
     """A planner's workbook holds formulas and notes that nothing written here would bring back."""
     given = click.get_current_context().params
-    streams = (given.get("file"), *map(given.get, ("plan", "observations", "fixed")), *given.get("data", ()))
+    streams = (given.get("file"), *map(given.get, ("plan", "against", "observations", "fixed")), *given.get("data", ()))
     inputs = [*given.get("paths", ()), *(Path(str(getattr(each, "name", "-"))) for each in streams)]
     if path and Path(path).exists() and any(each.exists() and each.samefile(path) for each in inputs):
         raise click.UsageError(f"{path!r} is one of the inputs, and would be lost. Choose another name.")

@@ -8,10 +8,10 @@ from typing import Any, BinaryIO
 
 import click
 
-from fuzzyplex.commands._futures import answer, future_flags, judging
+from fuzzyplex.commands._futures import answer, future_flags, judging, plan_in
 from fuzzyplex.commands._models import model_flags
 from solver_core import InputError
-from solver_core.formats import read_plan, read_problem
+from solver_core.formats import read_problem
 
 
 @click.command()
@@ -22,10 +22,7 @@ from solver_core.formats import read_plan, read_problem
 def evaluate(file: BinaryIO, plan: BinaryIO, overrides: dict[str, Any], **outputs: Any) -> None:
     """Judge a plan for FILE, such as the one in use today: how often it holds, what it earns, and what fails first."""
     problem = read_problem(file.read(), overrides)
-    try:
-        values, later = read_plan(plan.read(), problem.variables)
-    except InputError as error:
-        raise InputError(*(replace(fault, detail=f"In the plan: {fault.detail}") for fault in error.faults)) from None
+    values, later = plan_in(plan, problem, "the plan")
     if later and not problem.options.get("adjustable"):
         problem = replace(problem, options={**problem.options, "adjustable": _patterns_for(later, problem.variables)})
     try:

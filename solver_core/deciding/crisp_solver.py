@@ -25,6 +25,11 @@ class CrispSolver:
         )
         self.options = self.setup.options
 
+    @property
+    def compares_objectives(self) -> bool:
+        """Whether better objectives mean a better plan. They do not where they may only have spent more tolerance."""
+        return not ("tolerance" in self.setup.method.uses and self.problem.tolerances.any())
+
     def plan(self, formulation: Formulation, deadline: float) -> Array:
         """Gives the value of each of the region's columns in the plan that the method chooses."""
         trial = self._trial(formulation, deadline)

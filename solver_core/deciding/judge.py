@@ -1,15 +1,20 @@
 """Runs the stress tests of one decision, all on the same futures, within its time."""
 
 import time
+from dataclasses import replace
+from functools import cached_property
 
+from solver_core.deciding.foresight import FORESIGHT, sees_the_future
 from solver_core.futures.figures import Stress
 from solver_core.futures.random_model import RandomModel
-from solver_core.futures.stress import stress_test
+from solver_core.futures.stress import Trial, stress_test
 from solver_core.history.recording import Recording
 from solver_core.model.arrays import Array
 from solver_core.model.errors import Notice
+from solver_core.stochastic.played_policy import PlayedPolicy
 
 _SECONDS_AFTER_A_STOP = 3
+_MOST_TRIALS_KEPT = 12
 
 
 class Clock:
@@ -33,21 +38,40 @@ class Clock:
 class Judge:
     def __init__(self, model: RandomModel, futures: int, recording: Recording, clock: Clock) -> None:
         self._model, self._futures, self._recording, self._clock = model, futures, recording, clock
+        self._trials: dict[tuple[bytes, float, bool, PlayedPolicy | None], Trial] = {}
         self.warnings: list[Notice] = []
 
     def stress(self, plan: Array, spent: float = 0, is_broken: bool = False) -> Stress | None:
+        trial = self.trial(plan, spent, is_broken)
+        return trial.stress if trial else None
+
+    def trial(
+        self, plan: Array, spent: float = 0, is_broken: bool = False, policy: PlayedPolicy | None = None
+    ) -> Trial | None:
         """`spent` is the share of its tolerances that the plan uses. A broken plan fails a limit that is certain."""
         if not (futures := self._futures):
             return None
+        if (key := (plan.tobytes(), spent, is_broken, policy)) in self._trials:
+            return self._trials[key]
 
         def goes_on(done: int) -> bool:
             self._recording.report(f"stress test, {done:,} of {futures:,} futures", self._recording.iterations)
             return not (self._recording.stop and self._recording.stop.is_set())
 
-        trial = stress_test(self._model, plan, futures, self._clock.deadline, goes_on, spent, is_broken)
-        stress = trial.stress if trial else None
-        if stress is None or stress.futures < futures:
+        if policy:
+            policy.deadline = self._clock.deadline
+        trial = stress_test(self._model, plan, futures, self._clock.deadline, goes_on, spent, is_broken, policy)
+        if trial is None or trial.stress.futures < futures:
             self.warnings.append(
                 Notice("stress_cut_short", f"The time limit came before all {futures:,} futures were drawn.")
             )
-        return stress
+        if trial and not policy and self._foresight:
+            self.warnings.append(self._foresight)
+            trial = trial._replace(stress=replace(trial.stress, assumption=f"{trial.stress.assumption} {FORESIGHT}"))
+        if trial and len(self._trials) < _MOST_TRIALS_KEPT:
+            self._trials[key] = trial
+        return trial
+
+    @cached_property
+    def _foresight(self) -> Notice | None:
+        return sees_the_future(self._model)

@@ -26,7 +26,7 @@ def as_decision(problem: Problem, insisted: Collection[str] = ()) -> Problem:
     options = {name: value for name, value in problem.options.items() if name not in dropped}
     own = METHODS.get(problem.method)
     is_unfit = own and "method" not in insisted and (own.judges_a_plan or not own.has_crisp_plan)
-    usual = {"reliability": USUAL_RELIABILITY, "ladder": True}
+    usual = {"reliability": USUAL_RELIABILITY, "measure": "mean", "ladder": True}
     if "reliability" not in options and (rules := _with_row_reliabilities(options.get("row_rules"))):
         # Asking it of all rows at once would overrule their own reliabilities, so the other rows get one too.
         del usual["reliability"], usual["ladder"]

@@ -32,6 +32,15 @@ class VaryingSolver:
         self._lp, self._entries, self._deadline, self._stop = lp, entries, deadline, stop
         self._block: BlockSolver | None = None
         self._series: HighsSeries | None = None
+        self._solved_alone = 0
+
+    @property
+    def work(self) -> float:
+        """What has been done so far, roughly in microseconds. It is counted, so it is the same on any machine."""
+        height, size = self._lp.matrix.shape[0], sum(self._lp.matrix.shape) + len(self._lp.matrix.values)
+        runs, pivots = (self._block.runs, self._block.pivots) if self._block else (0, 0)
+        alone = (200 + size / 2) * (20 if self._lp.integer.any() else 1)
+        return runs * (70 + size / 12) + pivots * (5 + height / 20) + self._solved_alone * alone
 
     def solve(self, futures: Variations, duals: bool = False, restarts: Restarts | None = None) -> BlockAnswers:
         if futures.costs is not None or len(self._entries) or self._lp.integer.any():
@@ -42,6 +51,7 @@ class VaryingSolver:
     def _one_by_one(self, futures: Variations, duals: bool) -> BlockAnswers:
         self._series = series = self._series or HighsSeries(self._lp, self._entries, self._deadline)
         count, (height, width) = len(futures.row_lower), self._lp.matrix.shape
+        self._solved_alone += count
         statuses = np.full(count, "time_limit", dtype="U17")
         values, prices = np.full((count, width), np.nan), np.full((count, height * duals), np.nan)
         for at in range(count):

@@ -36,6 +36,7 @@ from .scenario import apply_scenario as apply_scenario
 from .solver.filling import fill_workbook as fill_workbook
 from .tables.model import holds_only_estimates as holds_only_estimates
 from .tables.model import saved_sheets as saved_sheets
+from .tables.plan import GivenPlan as GivenPlan
 from .tables.plan import read_plan as read_plan
 from .tables.writing import TABLE_KINDS as TABLE_KINDS
 from .tables.writing import write_estimates as write_estimates

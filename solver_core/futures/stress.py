@@ -86,6 +86,7 @@ def stress_test(
     spent: float = 0,
     is_broken: bool = False,
     policy: Adjuster | None = None,
+    stream: int = 0,
 ) -> Trial | None:
     """Of as many of the futures as there is time for. `goes_on` hears how many are done, and may say no.
 
@@ -97,7 +98,7 @@ def stress_test(
     below, above, rounding = (each[rows, None] for each in (model.below, model.above, model.rounding(plan)))
     soft, is_crisp = np.flatnonzero(model.tolerances[rows]), ~model.fuzzy_rows[rows]
     tally, zero = _Tally(len(rows), len(model.costs)), ROUNDING * (np.abs(model.costs) @ np.abs(plan))
-    blocks = outcomes(model, plan, rows, futures, is_later=adjuster.is_later if adjuster else None)
+    blocks = outcomes(model, plan, rows, futures, stream, adjuster.is_later if adjuster else None)
     drivers = Drivers(model, plan, adjuster is not None)
     with suppress(OutOfTimeError):
         for block in (part for each in blocks for part in each.portions(adjuster.portion)) if adjuster else blocks:

@@ -16,7 +16,7 @@ def tail_shares(losses: Array, weights: Array, tail: float) -> Array:
 
 def tail_mean(losses: Array, tail: float, weights: Array | None = None) -> float:
     shares = tail_shares(losses, np.ones(len(losses)) if weights is None else weights, tail)
-    return float(shares @ losses / shares.sum())
+    return float(np.average(losses, weights=shares))
 
 
 def risk_of(losses: Array, tail: float, tail_weight: float, weights: Array | None = None) -> float:

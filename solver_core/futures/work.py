@@ -6,8 +6,9 @@ from solver_core.futures.lines import whole_count
 from solver_core.model import fuzzy
 from solver_core.model.errors import Fault, InputError
 from solver_core.model.options import Options
+from solver_core.model.periods import open_columns
 from solver_core.model.problem import Problem
-from solver_core.model.selection import adjustable_columns, groups_by_name
+from solver_core.model.selection import groups_by_name
 
 _USUAL_FUTURES, _USUAL_FUTURES_WITH_RECOURSE, _FEWEST_FUTURES = 10_000, 2000, 200
 # Work is counted in numbers drawn. Solving again costs about so much for each row, column and entry of that LP.
@@ -20,7 +21,7 @@ def futures_to_draw(problem: Problem, options: Options, is_needed: bool) -> int:
     if not (options.futures or is_needed) and not (options.adjustable or options.together):
         return 0
     groups_by_name(problem, options)
-    adjustable = adjustable_columns(problem, options)
+    adjustable = open_columns(problem, options)
     parts = [problem.coefficients, problem.rhs, *(each.points for each in problem.objectives)]
     work = 1 + sum(int(fuzzy.has_spread(part).sum()) for part in parts)
     if adjustable.any():

@@ -13,8 +13,8 @@ from solver_core.model.arrays import Array
 from solver_core.model.errors import Fault, InputError, pointer_to, quoted, some_names, suggestion
 from solver_core.model.fuzziness import fuzzy_rows
 from solver_core.model.options import Options
+from solver_core.model.periods import open_columns
 from solver_core.model.problem import Problem
-from solver_core.model.selection import adjustable_columns
 from solver_core.model.tolerances import CERTIFIED, NOISE
 from solver_core.regions.region import Region
 
@@ -22,21 +22,22 @@ BREAKS_LIMITS = "plan_breaks_limits"
 _ROUNDED = 5e-4
 
 
-def given_plan(problem: Problem, options: Options) -> Array:
-    """With 0 for an adjustable variable that is left out."""
-    given, plan = options.own["plan"], np.full(len(problem.variables), np.nan)
+def given_plan(problem: Problem, options: Options, option: str = "plan") -> Array:
+    """Reads the option `plan` or `against`. A later variable that is left out gets the value nearest to 0."""
+    given = options.own["plan"] if option == "plan" else options.against or {}
+    plan = np.full(len(problem.variables), np.nan)
     for name, value in given.items():
         if name not in problem.column_of:
             detail = f"The model has no variable {quoted(name)}.{suggestion(name, problem.variables)}"
-            raise InputError(Fault(detail, pointer_to("options", "plan", name)))
+            raise InputError(Fault(detail, pointer_to("options", option, name)))
         plan[problem.column_of[name]] = value
-    if len(missing := np.flatnonzero(np.isnan(plan) & ~adjustable_columns(problem, options))):
+    if len(missing := np.flatnonzero(np.isnan(plan) & ~open_columns(problem, options))):
         detail = (
             f"The plan has no value for {some_names(problem.variables, missing)}. Give each one, if only 0, or name "
             "those that are decided later in the option adjustable."
         )
-        raise InputError(Fault(detail, "/options/plan"))
-    return np.nan_to_num(plan)
+        raise InputError(Fault(detail, pointer_to("options", option)))
+    return np.where(np.isnan(plan), np.clip(0, problem.lower.astype(float), problem.upper.astype(float)), plan)
 
 
 def broken_limits(problem: Problem, options: Options, ranked: Region, plan: Array) -> list[str]:
@@ -50,7 +51,7 @@ def broken_limits(problem: Problem, options: Options, ranked: Region, plan: Arra
     activities = matrix.dot(plan)
     misses = np.maximum(activities - ranked.row_upper.astype(float), ranked.row_lower.astype(float) - activities)
     misses -= problem.tolerance_points[:, 3].astype(float)
-    is_settled = ~fuzzy_rows(problem) & (matrix.magnitudes.dot(adjustable_columns(problem, options).astype(float)) == 0)
+    is_settled = ~fuzzy_rows(problem) & (matrix.magnitudes.dot(open_columns(problem, options).astype(float)) == 0)
     missed = is_settled & (misses > matrix.magnitudes.dot(rounding))
     kinds = [
         ("the bounds of {}", problem.variables, outside),
@@ -63,7 +64,7 @@ def broken_limits(problem: Problem, options: Options, ranked: Region, plan: Arra
 def limits_out_of_reach(problem: Problem, options: Options, ranked: Region, plan: Array, deadline: float) -> list[str]:
     """In words: the rows with no uncertain number that no values of the adjustable variables can keep."""
     adjustable, matrix = (
-        adjustable_columns(problem, options),
+        open_columns(problem, options),
         replace(ranked.matrix, values=ranked.matrix.values.astype(float)),
     )
     is_certain = ~fuzzy_rows(problem, adjustable | (plan != 0))

@@ -14,15 +14,15 @@ from solver_core.model.arrays import Array, full
 from solver_core.model.matrix import Matrix
 from solver_core.model.option_kinds import option
 from solver_core.model.options import Options
+from solver_core.model.periods import open_columns
 from solver_core.model.problem import Problem
-from solver_core.model.selection import adjustable_columns
 from solver_core.recipes.method import Answer, Method
 from solver_core.recipes.priorities import refine
 from solver_core.regions.region import Criterion, Region, weighted_sum
 
 
 def _solve(run: Run) -> Answer:
-    adjustable, plan = adjustable_columns(run.problem, run.options), run.array(given_plan(run.problem, run.options))
+    adjustable, plan = open_columns(run.problem, run.options), run.array(given_plan(run.problem, run.options))
     ranked = run.formulation.ranked_region
     fixed = replace(
         ranked,

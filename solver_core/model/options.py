@@ -210,10 +210,14 @@ class Options:
         return next((RowLevel(name, level) for name in RULE_NAMES if (level := getattr(self, name)) is not None), None)
 
     @property
-    def needs_planner(self) -> bool:
+    def is_searched(self) -> bool:
         """Whether the plan is chosen with the futures in mind, and not simply by the method."""
-        is_reliable = self.reliability or self.has_row_reliabilities
-        return bool(is_reliable or self.ladder or self.measure not in (None, "ranked"))
+        return bool(self.reliability or self.has_row_reliabilities or self.measure not in (None, "ranked"))
+
+    @property
+    def needs_planner(self) -> bool:
+        """Whether the answer needs a crisp plan and futures to judge it in."""
+        return self.is_searched or bool(self.ladder or self.periods) or self.against is not None
 
     @property
     def has_row_reliabilities(self) -> bool:

@@ -40,6 +40,11 @@ class NamedRows(Sequence[dict[str, Any]]):
     def necessities(self) -> Array:
         return self.numbers[4]
 
+    def with_duals(self, duals: Array) -> "NamedRows":
+        numbers = self.numbers.copy()
+        numbers[2] = duals
+        return NamedRows(self.names, numbers)
+
     @cached_property
     def spelled(self) -> list[dict[str, Any]]:
         return [

@@ -42,6 +42,8 @@ def prepare(problem: Problem, limits: Limits = DEFAULT_LIMITS) -> Setup:
     check_assured_objectives(problem)
     if method.judges_a_plan:
         given_plan(problem, options)
+    if options.against is not None:
+        given_plan(problem, options, "against")
     _check_search(method, options)
     futures = futures_to_draw(problem, options, options.needs_planner or method.judges_a_plan)
     warnings = [
@@ -148,6 +150,11 @@ def _check_search(method: Method, options: Options) -> None:
         options.ladder or ((options.reliability or options.has_row_reliabilities) and not method.judges_a_plan)
     ):
         raise InputError(Fault("A search for a reliability is approximate, so it cannot be exact.", "/options/exact"))
+    if options.exact and (options.periods or (options.is_searched and not method.judges_a_plan)):
+        raise InputError(Fault("A search over futures is approximate, so it cannot be exact.", "/options/exact"))
+    if options.periods and options.has_row_reliabilities:
+        detail = "A policy over periods takes one reliability for the whole plan, and none for single rows."
+        raise InputError(Fault(detail, "/options/row_rules"))
     if options.ladder and method.judges_a_plan:
         raise InputError(
             Fault(f"{method.name} judges one given plan. For a ladder, use another method.", "/options/ladder")

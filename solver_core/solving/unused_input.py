@@ -19,6 +19,8 @@ _PART_WORDS = {"costs": "costs", "rhs": "right-hand sides", "matrix": "coefficie
 def ranked_input(problem: Problem, method: Method, options: Options, rules: RowRules | None) -> Iterator[Notice]:
     if options.reliability is not None or options.has_row_reliabilities:
         return
+    if options.is_searched and options.adjustable:
+        return  # The plan allows for the spread of the numbers in the rows that adjust.
     if rules and len(equalities := np.flatnonzero(rules.asked & ~rules.ruled)):
         yield Notice(
             "ranked_input",
@@ -70,8 +72,10 @@ def ignored_input(problem: Problem, method: Method, options: Options, engine: st
         yield Notice("ignored_input", "Only the simplex has pivots to list, so history=full overrides algorithm=ipm.")
     elif options.algorithm == "ipm" and problem.integer.any():
         yield Notice("ignored_input", "An integer search runs on the simplex, whatever the option algorithm says.")
+    if options.risk_aversion is not None and options.measure != "cvar":
+        yield Notice("ignored_input", "The option risk_aversion has no effect unless the measure is cvar.")
     if not (futures or options.needs_planner):
-        for name in ("adjustable", "together", "seed"):
+        for name in ("adjustable", "together", "seed", "tail"):
             if getattr(options, name) is not None and not (name == "adjustable" and method.judges_a_plan):
                 yield Notice(
                     "ignored_input",

@@ -8,7 +8,7 @@ from solver_core.history.recording import Recording
 from solver_core.judging.given_plan import BREAKS_LIMITS, warn_of_broken_limits
 from solver_core.methods import decomposition, fully_fuzzy
 from solver_core.model.arrays import Array, parse_fraction
-from solver_core.model.selection import adjustable_columns
+from solver_core.model.periods import open_columns
 from solver_core.model.tolerances import CERTIFIED
 from solver_core.recipes.point_programs import TRIANGLE
 from solver_core.recipes.soft_rows import held_to
@@ -59,7 +59,7 @@ def breaks_crisp_limits(claims: Claims, side: SideSolver) -> bool:
 
 
 def _check_given(run: Run, claims: Claims, side: SideSolver, found: Findings) -> None:
-    given, adjustable = run.options.own["plan"], adjustable_columns(run.problem, run.options)
+    given, adjustable = run.options.own["plan"], open_columns(run.problem, run.options)
     fixed = [name for name, is_adjustable in zip(run.problem.variables, adjustable, strict=True) if not is_adjustable]
     is_kept = not any(differs(given[name], claims["plan"][name], abs(given[name])) for name in fixed)
     faults = [] if is_kept else ["The plan is not the one that was given."]

@@ -84,7 +84,7 @@ def _check(run: Run, claims: Claims, side: SideSolver, found: Findings) -> None:
     if not check_shape(run, method, claims, found):
         return
     # A ladder alone leaves the main plan to the method.
-    is_searched = replace(run.options, ladder=None).needs_planner and not method.judges_a_plan
+    is_searched = run.options.is_searched and not method.judges_a_plan
     if status in _UNCHECKABLE:
         found.leave_open(_UNCHECKABLE[status])
     if claims["plan"]:

@@ -1,5 +1,7 @@
 """Every planner. The first one that the options ask for chooses the plan."""
 
+from solver_core.deciding.planners.earnings import EarningsPlanner
+from solver_core.deciding.planners.periods import PeriodsPlanner
 from solver_core.deciding.planners.planner import Planner
 from solver_core.deciding.planners.ranked import RankedPlanner
 from solver_core.deciding.planners.reliable import ReliablePlanner
@@ -7,6 +9,8 @@ from solver_core.model.errors import Fault, InputError, quoted, suggestion
 from solver_core.model.options import Options
 
 PLANNERS: list[type[Planner]] = [
+    PeriodsPlanner,
+    EarningsPlanner,
     ReliablePlanner,
     RankedPlanner,
 ]
