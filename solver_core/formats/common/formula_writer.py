@@ -17,7 +17,6 @@ _SUM, _PRODUCT, _SIGNED, _POWER, _ATOM = range(5)  # how tightly a text binds
 _INFIX = {ADD: ("+", _SUM), SUBTRACT: ("-", _SUM), MULTIPLY: ("*", _PRODUCT), DIVIDE: ("/", _PRODUCT)}
 # A part past these sizes gets a name, so that a running total is not written out anew in every cell.
 _LONGEST_SHARED, _LONGEST, _DEEPEST = 120, 2000, 24
-_LONGEST_FRACTION = 300
 
 
 class _Text(NamedTuple):
@@ -77,7 +76,6 @@ def parameter_text(name: str) -> str:
 
 def _number(value: Number) -> _Text:
     text = str(json_number(value))
-    text = text if len(text) <= _LONGEST_FRACTION else repr(float(value))
     return _Text(text, _PRODUCT if "/" in text else _SIGNED if value < 0 else _ATOM)
 
 

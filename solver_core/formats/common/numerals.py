@@ -137,9 +137,9 @@ def size_of(value: Value) -> Number:
 
 
 def json_number(number: Number) -> int | float | str:
-    """The shortest form that reads back as this finite number."""
+    """The shortest form that reads back as this finite number. A fraction that is too long to read is rounded."""
     near = float(number)
-    if isinstance(number, Fraction) and to_fraction(near) != number:
+    if isinstance(number, Fraction) and to_fraction(near) != number and len(str(number)) <= _LONGEST_NUMERAL:
         return str(number)
     return int(near) if near.is_integer() and abs(near) < HUGE else near
 
