@@ -66,19 +66,17 @@ def estimates() -> Iterator[Row]:
 
 
 def observations() -> Iterator[Row]:
-    names = [f"demand_{at}" for at in range(10)]
+    names = [f"demand_{at}" for at in range(5)]
     rows = [{"name": name, "terms": {"x": 1}, "sense": "<=", "rhs": 1} for name in names]
     model = read_problem({"objectives": [{"sense": "max", "terms": {"x": 1}}], "constraints": rows})
     drawn = np.random.default_rng(0).gamma(9, 11, (100_000, len(names))).round(2).tolist()
     lines = [[f"day {at}", *line] for at, line in enumerate(drawn)]
-    kinds = {
-        "xlsx": (write_workbook, _by_openpyxl, "openpyxl, only reading the cells"),
-        "CSV": (partial(write_delimited, delimiter=","), _columns_by_csv, "The csv module, only reading the numbers"),
-    }
-    for kind, (write, by_peer, peer) in kinds.items():
-        files = [write([Page("Observations", ["day", *names], lines[:count])]) for count in (10_000, 100_000)]
-        works = [partial(apply_scenario, model, {"observations": as_data(file)}) for file in files]
-        yield _growth(f"10,000 and 100,000 lines of 10 observations as {kind}", works, files, by_peer, peer)
+    files = [
+        write_delimited([Page("Observations", ["day", *names], lines[:count])], ",") for count in (10_000, 100_000)
+    ]
+    works = [partial(apply_scenario, model, {"observations": as_data(file)}) for file in files]
+    what, peer = "10,000 and 100,000 lines of 5 observations as CSV", "The csv module, only reading the numbers"
+    yield _growth(what, works, files, _columns_by_csv, peer)
 
 
 def _columns_by_csv(saved: bytes) -> list[list[float]]:

@@ -68,8 +68,11 @@ def single_body(model: Model, data: Any, options: Mapping[str, Any]) -> tuple[by
 
 
 def with_inputs(model: Model, data: Any, options: Mapping[str, Any]) -> tuple[Model, Mapping[str, Any]]:
-    """Estimates and observations go into the model's document. The other options are left for the query."""
+    """Estimates, observations and fixed values may be long, so they go into the document and not the query."""
     model, rest = with_data(with_options(model, options), data), dict(options)
+    if rest.get("fixed"):
+        document = document_of(model)
+        model = {**document, "options": {**document.get("options", {}), "fixed": rest.pop("fixed")}}
     if (cases := rest.pop("observations", None)) is None:
         return model, rest
     from fuzzyplex.library import _estimates
