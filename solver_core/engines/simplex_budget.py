@@ -38,7 +38,10 @@ class SimplexBudget:
         """None for a program that needs none. A modest one's warm solve has a limit on its pivots already."""
         if (size := _size(lp)) < _LEAST_SIZE or (is_warm and is_modest(lp)):
             return None
-        return cls(_PASSES_OF_AN_INTERIOR_SOLVE + (_WORK_OF_A_MODEST_PROGRAM if is_modest(lp) else _SPARE_WORK) / size)
+        # With far fewer columns than rows, the interior point method has only a small system to solve.
+        height, width = lp.matrix.shape
+        wait = _WORK_OF_A_MODEST_PROGRAM * min(width / max(height, 1), 1) ** 2 if is_modest(lp) else 0
+        return cls(_PASSES_OF_AN_INTERIOR_SOLVE + max(wait, _SPARE_WORK) / size)
 
     @property
     def is_spent(self) -> bool:
