@@ -198,7 +198,7 @@ class DraftParameters:
         if name not in self:
             offered = (each.offered_names() for each in self.offers())
             known = chain(self.numbers, self.definitions, self._waiting, *offered)
-            hint = suggestion(name, known) or " Declare it with its value, or give an estimate for it."
+            hint = suggestion(name, known) or " Declare it, or give an estimate with its 'parameter' and 'likely'."
             raise Refusal(f"Unknown parameter {quoted(name)}.{hint}")
         return self.builder.parameter(self.numbers[name] if name in self.numbers else self.aliases[name])
 

@@ -87,6 +87,13 @@ def check_names(scanner: Scanner, draft: Draft, on_the_right: Counter[str], defi
     odd = {name: why for name in columns if not _ORDINARY.fullmatch(name) and (why := why_no_name(name, columns))}
     uses = Counter(draft.entry_columns if is_small or odd or on_the_right else ())
     doubts = []
+    for name in filter(draft.parameters.__contains__, columns if draft.parameters.numbers else ()):
+        if name in scanner.quoted:
+            continue
+        if columns[name] not in declared and columns[name] not in in_objectives:
+            detail = f"{quoted(name)} is a parameter, so write (= {name}). For a variable, put it in double quotes."
+            raise scanner.error(detail, scanner.place_of(name))
+        doubts.append(f"{quoted(name)} outside a formula was read as a variable, though a parameter has that name.")
     for name in [name for name in odd if name not in scanner.quoted]:
         if columns[name] not in declared and not (columns[name] in in_objectives and uses[columns[name]]):
             detail = f"{quoted(name)} {odd[name]}. If it is a name, put it in double quotes."

@@ -3,7 +3,7 @@
 import re
 
 from solver_core.formats.common.draft_parameters import DraftParameters, Place, Stated
-from solver_core.formats.common.numerals import FormulaText, Numerals, Value
+from solver_core.formats.common.numerals import FormulaText, Value
 from solver_core.formats.common.text import QUOTED, error_at
 
 _OPENING = r"\([ \t]*+="
@@ -11,7 +11,6 @@ _OPENING_OR_TEXT = re.compile(
     rf"(?im)({_OPENING})|{QUOTED}?|^[ \t]*+(?:name|title)\b(?![ \t]*+:?[ \t]*+[-+(])[^\n<>]*+$"
 )
 _BRACKET = re.compile(rf"[()<>]|{QUOTED}?")
-_SPREAD = re.compile(r"±|\+/-")
 
 
 class Formulas:
@@ -33,14 +32,8 @@ class Formulas:
         return Stated(FormulaText(self._text[start:end]), self.place_from(start))
 
     def stated_in(self, start: int, end: int) -> Stated:
-        """The value of a Parameter line, which needs no parentheses: `5%`, `46 ± 3` or `0.9 * price`."""
-        text = self._text[start:end]
-        if not _SPREAD.search(text):
-            return Stated(FormulaText(text), self.place_from(start))
-        from solver_core.formats.tables.amounts import Amounts
-
-        amounts = Amounts(Numerals(exact=self._parameters.builder.exact), lambda: ["0.5"], ",")
-        return Stated(amounts.fuzzy(text), self.place_from(start))
+        """The value of a Parameter line, which needs no parentheses: `5%` or `0.9 * price`."""
+        return Stated(FormulaText(self._text[start:end]), self.place_from(start))
 
     def place_from(self, start: int) -> Place:
         return lambda detail, offset: error_at(self._text, start + offset, detail).faults[0]

@@ -31,10 +31,12 @@ _NAME_COMMENT = re.compile(r"^\\ ?Problem name:(.*)", re.MULTILINE)
 _CONSTANT_COMMENT = re.compile(r"\\\* constant term = ([-+.\de]{1,30}) \*\\")
 _STATEMENT = re.compile(r"([^\s:=]*+)[ \t]*+[:=]?+[ \t]*+([^\n]*+)")
 _DECLARATION = re.compile(r"(?:[^\n(]++|\(\.\s*+\)|\()*+")  # a masked formula may run over several lines
-_DECLARED_NAME = re.compile(rf"({QUOTED}|{BARE_PARAMETER})[ \t]*+[=:]=?+[ \t]*+")
+_DECLARED_NAME = re.compile(rf"({QUOTED}|{BARE_PARAMETER})[ \t]*+[=:][ \t]*+=?+[ \t]*+")
 _REST_OF_LINE = re.compile(r"(?:[ \t;]*+[^\s;]++)*+")
 _LONE_PARENTHESES = re.compile(r"\([^()]*+\)[ \t;]*+(?:\n|\Z)")
 _FUZZY_ALONE = re.compile(r"[+-]?+ *+\([^(),;]*+[,;][^()]*+\)")
+_SPREAD = re.compile(r"±|\+/-")
+_WORD = re.compile(r"[^\W\d]\w*+")
 _LATE_PARAMETER = re.compile(r"(?im)^[ \t]*+parameter[ \t]++[^\s=]++[ \t]*+=")
 _LEAD_IN = re.compile(r"(?i)\s*+objective(?: function)?+[ \t]*+:?+(?=\s*+m(?:ax|in))")
 _FUZZY_IN_OTHER_BRACKETS = re.compile(r"(?<![^\s+\-=:])(?<![∈n] )[\[{⟨<][\d .+\-/]++(?:[,;][\d .+\-/]++)++[\]}⟩>]")
@@ -99,7 +101,6 @@ class _Reader:
         self.bounds = BoundReader(self.scanner, draft)
         self.rows = RowReader(self.scanner, draft, self.bounds)
         self.objectives = ObjectiveReader(self.scanner, draft)
-        self.preamble_end = len(text)
         self.stated: set[str] = set()
 
     def read(self) -> None:
@@ -142,7 +143,7 @@ class _Reader:
             readers = {"preamble": self._statement, "rows": self.rows.read_row, "bounds": self.bounds.read_bound}
             self._each(readers.get(kind) or (lambda: self._list_entry(kind)))
         if kind == "preamble":
-            self.preamble_end = section.end
+            self.scanner.model_start = section.end
             self._declare_parameters()
         self.bounds.apply()
 
@@ -163,8 +164,13 @@ class _Reader:
         assert rest
         if start in self.formulas and _LONE_PARENTHESES.match(scanner.text, start):
             stated[name] = self.formulas.stated_at(start)
-        elif _FUZZY_ALONE.fullmatch(rest[0]):
+        elif (is_fuzzy := _FUZZY_ALONE.fullmatch(rest[0])) and "%" not in rest[0]:
             stated[name] = Stated(scanner.number(), self.formulas.place_from(start))
+        elif is_fuzzy or _SPREAD.search(rest[0]):
+            from solver_core.formats.tables.amounts import Amounts
+
+            amounts = Amounts(scanner.numerals, lambda: ["0.5"], ",")  # LP has decimal points.
+            stated[name] = Stated(amounts.fuzzy(rest[0]), self.formulas.place_from(start))
         else:
             stated[name] = self.formulas.stated_in(start, rest.end())
 
@@ -188,9 +194,14 @@ class _Reader:
         if found and line_at(text, found.start()) == error.faults[0].line:
             detail = "Write a fuzzy number in round brackets, by three or four points, like (2, 3, 4)."
             return self.scanner.error(detail, found.start())
-        if _LATE_PARAMETER.search(text, start, end) and start >= self.preamble_end:
+        if _LATE_PARAMETER.search(text, start, end) and start >= self.scanner.model_start:
             late = " Parameter lines come before Maximize or Minimize."
             return InputError(*(replace(fault, detail=fault.detail + late) for fault in error.faults))
+        if (row := error.faults[0].line) and self.draft.parameters.numbers and start >= self.scanner.model_start:
+            words = _WORD.findall(text.split("\n", row)[row - 1].rpartition(":")[2])
+            for name in filter(self.draft.parameters.__contains__, words):
+                hint = f" The parameter {quoted(name)} goes in a formula, as in (= {name})."
+                return InputError(*(replace(fault, detail=fault.detail + hint) for fault in error.faults))
         for line in text[start:end].split("\n")[:2]:
             if line.replace(" ", "").isalpha() and (hint := suggestion(line.strip().title(), SECTION_WORDS)):
                 return InputError(*(replace(fault, detail=fault.detail + hint) for fault in error.faults))

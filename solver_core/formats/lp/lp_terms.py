@@ -90,6 +90,7 @@ class Scanner:
     def __init__(self, text: str, numerals: Numerals, variables: Container[str], formulas: Formulas) -> None:
         self.text, self.numerals, self._variables, self._formulas = text, numerals, variables, formulas
         self.at, self.end = 0, len(text)
+        self.model_start = len(text)  # after the first lines, once those have been read
         # Where "2e1" could be twice a variable e1, by that variable's name.
         self.exponents: dict[str, int] = {}
         self.quoted: set[str] = set()
@@ -113,7 +114,7 @@ class Scanner:
         return self._is_variable.get(word, False)
 
     def place_of(self, name: str) -> int:
-        found = re.search(rf"(?<![^\W\d]){re.escape(name)}(?!\w)", self.text)
+        found = re.compile(rf"(?<![^\W\d]){re.escape(name)}(?!\w)").search(self.text, self.model_start)
         return found.start() if found else max(self.text.find(name), 0)
 
     def take(self, pattern: re.Pattern[str]) -> re.Match[str] | None:

@@ -26,14 +26,17 @@ def _lp_lines(document: dict[str, Any]) -> Iterator[str]:
     if variables and mentioned([*objectives, *rows]) != list(variables):
         objectives[0]["terms"] = dict.fromkeys(variables, 0) | objectives[0]["terms"]
     used = dict.fromkeys(mentioned([*objectives, *rows]))
-    names = {name: json_value(name) if why_no_name(name, used) else _lp_name(name) for name in used}
+    parameters = document.get("parameters", {})
+    names = {
+        name: json_value(name) if name in parameters or why_no_name(name, used) else _lp_name(name) for name in used
+    }
     if name := document.get("name"):
         # As CPLEX's comment where that can hold it, so that other solvers can read a crisp model.
         yield f"\\Problem name: {name}" if name == name.strip() else f"Name {json_value(name)}"
     if "method" in document:
         yield f"Method {_lp_name(document['method'])}"
     yield from (f"Option {name}={json_value(value)}" for name, value in document.get("options", {}).items())
-    for name, value in document.get("parameters", {}).items():
+    for name, value in parameters.items():
         yield f"Parameter {parameter_text(name)} = {_lp_number(value)}"
     for each in objectives:
         settings = {key: each[key] for key in OBJECTIVE_FIELDS if key in each} | each.get("goal", {})

@@ -13,11 +13,15 @@ Words: TypeAlias = tuple[str, ...]
 Spot: TypeAlias = tuple[int, int]  # a cell's row and column
 
 _LINES_UP_TO_A_HEADER = 3  # a line of units may stand between
+_MONTHS = {"january", "february", "march", "april", "june", "july", "august", "september", "sept"}
+_MONTHS |= {"october", "november", "december"}
 _WORDS = re.compile(r"[^\W_]+")
 
 
 def words_of(cell: Cell) -> Words:
-    return tuple(_WORDS.findall(f"{cell:g}" if isinstance(cell, float) else str(cell).casefold()))
+    """In lower case, and with the months' short names."""
+    words = _WORDS.findall(f"{cell:g}" if isinstance(cell, float) else str(cell).casefold())
+    return tuple(word[:3] if word in _MONTHS else word for word in words)
 
 
 def names_by_words(names: Iterable[str]) -> dict[Words, str | None]:

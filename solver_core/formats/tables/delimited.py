@@ -4,6 +4,7 @@ import csv
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
+from itertools import accumulate
 
 from solver_core.formats.common.refusal import Refusal
 from solver_core.formats.common.text import lines_of
@@ -16,6 +17,8 @@ _STATED_DELIMITER = re.compile(r'(?i)"?sep=([\t;,|])"?[\t;,]*\n')
 _RULED_LINE = re.compile(r"[\s|:+]*+-{2}[\s|:+-]*+")
 _SPACED_CELL = re.compile(r"\S++(?: \S++)*+")
 _SPACE_AFTER_QUOTE = re.compile(rf'" ++(?=[{DELIMITERS}\n]|\Z)')
+_FORMULA = re.compile(r"\( *+=")
+_MOST_ARGUMENTS = 50
 _OPEN_LIST = re.compile(r"\([^()]*+")
 
 
@@ -66,12 +69,15 @@ def _parted(text: str, delimiter: str) -> Iterator[Line]:
 
 
 def _with_lists_joined(fields: list[str], delimiter: str) -> list[str]:
-    """Someone who types a CSV file leaves `(30, 40, 45)` without quotes."""
+    """Someone who types a CSV file leaves `(30, 40, 45)` and `(= min(a, b))` without quotes."""
     joined: list[str] = []
     at = 0
     while at < len(fields):
         size = 1
-        if fields[at].startswith("(") and _OPEN_LIST.fullmatch(fields[at]):
+        if _FORMULA.match(fields[at]):
+            depths = accumulate(part.count("(") - part.count(")") for part in fields[at : at + _MOST_ARGUMENTS])
+            size = next((n for n, depth in enumerate(depths, 1) if depth <= 0), 1)
+        elif fields[at].startswith("(") and _OPEN_LIST.fullmatch(fields[at]):
             ends = (n for n, part in enumerate(fields[at + 2 : at + 4], 3) if part.rstrip().endswith(")"))
             size = next(ends, 1)
         joined.append(delimiter.join(fields[at : at + size]))

@@ -81,6 +81,8 @@ def test_a_formula_s_fuzzy_number_is_its_range(formula, expected):
         ("60 * yield", "exp(yield)", (10, 43), "'exp' is no function"),
         ("60 * yield)", "60 * (yield)", (10, 40), "no closing parenthesis"),
         ("(= rate) <= hired", "hired (= rate) <= 3\n 0 <= hired", (11, 8), "stands before its variable"),
+        ("+ 5", "+ rate", (10, 77), "'rate' is a parameter, so write (= rate)"),
+        ("(= net * yield) acres", "net acres", (8, 14), "The parameter 'net' goes in a formula"),
         ("+ 5", "tolerance (= rate)", (10, 2), "cannot be a formula"),
         ("+ 5", "+ (1, 2, 3)", (10, 2), "Make it a parameter"),
         ("End", "Bounds\n acres <= (= rate)\nEnd", (13, 2), "as a row of its own"),
@@ -126,6 +128,13 @@ def test_estimates_declare_a_grid_s_parameters():
     assert own["parameters"] == {"price": [8, 10, 14], "stock": "=price + 1"}
     data = [{"parameter": "price", "likely": [8, 10, 14]}, {"parameter": "stock", "likely": "=price + 1"}]
     assert read(GRID, data=data) == own
+
+
+def test_formulas_and_per_cents_as_people_type_them():
+    grid = "row,x,y,sense,limit\nz,(= min(p, max(1, 2))),(1, 2, 3),max,\n\nparameter,likely\np,1.5\n"
+    for text in (grid, grid.replace(",", ";")):
+        assert read(text)["objectives"][0]["terms"] == {"x": "=min(p, 2)", "y": [1, 2, 3]}
+    assert read(FARM.replace("5%", "(4%, 5%, 7%)"))["parameters"]["rate"] == [0.04, 0.05, 0.07]
 
 
 def test_a_rule_widens_parameters_before_the_cells_that_stay_crisp():

@@ -129,7 +129,7 @@ def test_beside_three_points_a_mean_or_a_parameter_is_still_a_remark():
     "table",
     [
         'demand,Jan,Feb,Total\nChairs,21,"(20, 26, 29)",47\nStools,30 ± 3,,30\n',
-        '#,what,item,Jan,Feb\n1,Demand,Chairs,21,"(20, 26, 29)"\n2,Demand,Stools,30 ± 3,\n',
+        '#,what,item,January,February\n1,Demand,Chairs,21,"(20, 26, 29)"\n2,Demand,Stools,30 ± 3,\n',
         "Demand forecast\n\ndemand;chairs;stools\njan;21;30 ± 10%\nfeb;(20; 26; 29);\n",
     ],
 )
