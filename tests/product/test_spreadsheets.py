@@ -1,5 +1,6 @@
 """From a workbook to a plan in a workbook, on the command line."""
 
+import io
 import json
 
 import openpyxl
@@ -7,6 +8,7 @@ import pytest
 
 from solver_core.formats import read_plan
 from tests.product.commands import run
+from tests.solver_core.formats.solver.books import save_model, workshop
 from tests.solver_core.formats.tables.sheets import GRID_LINES, workbook
 
 
@@ -53,3 +55,28 @@ def test_scenarios_make_one_batch(folder, stack, account):
     assert run("show", jobs[0]["batch_id"], "--output", "all.xlsx", **service).returncode == 0
     header, *lines = openpyxl.load_workbook(folder / "all.xlsx")["Jobs"].values
     assert [line[header.index("plan:tables")] for line in lines] == [0, 30]
+
+
+def test_a_solver_workbook_in_the_service(account):
+    saved = workshop(
+        inputs={"A1": [["x", 0, "=2*B1"]]}, change=lambda book: save_model(book, "Inputs", "B1", "max C1", ["B1 <= 4"])
+    )
+
+    def filled(job):
+        reply = account.get(f"/v1/jobs/{job['id']}/result?format=filled")
+        return openpyxl.load_workbook(io.BytesIO(reply.content), data_only=True)["Plan"]["D2"].value
+
+    def sent(path, body, **query):
+        return account.post(f"/v1/{path}", content=body, params=query).json()
+
+    assert "Several sheets" in sent("validate", saved)["detail"]
+    assert sent("validate", saved, sheet="Plan")["workbook"]["decisions"][0]["variables"] == ["chairs", "tables"]
+    assert filled(sent("jobs", saved, sheet="Plan", wait=20)) == 1625
+    assert account.put("/v1/models/shop", content=saved, params={"sheet": "Plan"}).status_code == 201
+    assert filled(account.solve({"model": "shop", "data": [{"parameter": "Plan!F4", "likely": 60}]})) == 1200
+    assert account.solve({"model": "shop", "sheet": "Inputs"})["result"]["plan"] == {"x": 4}
+    batch = sent("batches", "scenario,parameter,likely\ndry,F4,60\nusual,F4,100", model="shop", wait=20)
+    jobs = account.read("jobs", batch=batch["id"])["items"]
+    assert sorted(map(filled, jobs)) == [1200, 1625]
+    other = account.solve({"source": {"text": "max x\nst\nx <= 1\nend"}})
+    assert account.get(f"/v1/jobs/{other['id']}/result?format=filled").status_code == 409
