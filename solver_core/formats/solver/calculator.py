@@ -1,5 +1,6 @@
 """The values of a workbook's cells, each calculated once and checked against the value that the file stores."""
 
+import re
 from collections.abc import Mapping
 from math import isfinite
 from typing import Any
@@ -28,6 +29,7 @@ from solver_core.model.errors import Fault, InputError, quoted
 _MISSING = object()
 _AGREEMENT = 1e-7  # relative
 _CANCELLATION = 1e-12  # of the largest value that a formula has had
+_MINDS_EMPTY_CELLS = re.compile("AVERAGE|MMULT|NPV|PRODUCT(?<!SUMPRODUCT)")
 _TRIES = 4  # after which all the cells that a formula names are calculated, needed or not
 
 
@@ -53,6 +55,8 @@ class Calculator:
         self._waiting: dict[Place, int] = {}  # the formulas that are begun, each with its count of tries
         self._spilled: dict[Place, Any] = {}  # array formulas' results, by their first cells
         self._largest = 1.0
+        self._has_empty = checks and any(book.sheets[each[0]].stored(*each[1:]) is None for each in given)
+        self._saw_empty = False
         self.context = FormulaContext(book, Ranges(book, given, self._read), self._cell, FUNCTIONS)
 
     def value(self, place: Place) -> Any:
@@ -154,9 +158,11 @@ class Calculator:
                 return self._kept(place, formula, stored, value)
             value.place = place
         if self._checks and stored is not None and not self._agrees(value, stored):
-            if not self.book.is_stale:
+            # Solver will put numbers into empty decision cells, but AVERAGE and MMULT saw them empty.
+            self._saw_empty |= self._has_empty and bool(_MINDS_EMPTY_CELLS.search(formula.text))
+            if not self.book.is_stale and not (self._saw_empty and isinstance(value, Linear)):
                 return self._disagreement(place, value, stored)
-            if stored != 0:
+            if self.book.is_stale and stored != 0:
                 self.outdated.append(place)
         if type(value) is Linear and value.place is None:
             value.place = place

@@ -187,7 +187,10 @@ class Evaluation:
 
         def caught(*values: Any) -> Any:
             try:
-                return self.single(result) if type(result := function(*values)) in (Area, Array) else result
+                result = function(*values)
+                if type(result) is Areas or (type(result) in (Area, Array) and result.size > 1):
+                    raise unsupported("Fuzzyplex does not calculate an array of ranges")
+                return self.single(result)
             except Failure as failure:
                 return failure
 
@@ -208,6 +211,8 @@ class Evaluation:
 
     def compare(self, sign: str, left: Any, right: Any) -> Any:
         self.step = "a comparison"
+        if {type(left), type(right)} == {Linear, str}:  # any number comes before any text, as in IF(B1="",0,B1)
+            return compared(sign, *(0.0 if type(each) is Linear else each for each in (left, right)))
         if isinstance(left, Linear):
             return self.test(left, partial(compared, sign, right=self.plain(right)))
         if isinstance(right, Linear):

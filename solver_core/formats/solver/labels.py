@@ -10,6 +10,7 @@ from solver_core.formats.tables.cells import Sheet, Unreadable
 
 _LONGEST = 60  # characters; more is a note
 _MOST_BESIDE = 3
+_MOST_MERGED = 5_000
 _FARTHEST_TITLE = 200  # rows
 _SIGN_OR_UNIT = re.compile(
     r"(?i)[\W_]*|max|min|s\.?t\.?|subject to:?|<-.*|\(.*\)|\[.*\]"
@@ -42,7 +43,7 @@ class Labels:
                 elif text := _text_of(cell, has_days):
                     self._beside.setdefault(row, {})[column] = self._above.setdefault(column, {})[row] = text
         self._add_counts(whole, decisions)
-        for top, left, _, right in sheet.merged:
+        for top, left, _, right in sheet.merged[:_MOST_MERGED]:
             if (text := self._above.get(left, {}).get(top)) and right - left < 400:
                 for column in range(left + 1, right + 1):
                     self._above.setdefault(column, {})[top] = text

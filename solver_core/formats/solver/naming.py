@@ -103,11 +103,8 @@ class Naming:
         for area in sorted(self._defined, key=lambda area: area.size):
             if (room := room - area.size) < 0:
                 break
-            found = (
-                dict.fromkeys(places.intersection(area.places()), self._defined[area]) | found
-                if area.size > 1
-                else found
-            )
+            for place in places.intersection(area.places()) if area.size > 1 else ():
+                found.setdefault(place, self._defined[area])
         return found
 
     def _of_input(self, place: Place, words: Words, range_name: str | None) -> Iterator[str]:

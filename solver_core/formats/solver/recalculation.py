@@ -1,6 +1,6 @@
 """Values for the formulas of a workbook that stores none, or that asks to be recalculated."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any
 
@@ -12,13 +12,13 @@ from solver_core.formats.tables.workbook import NO_VALUE, Workbook, spread_merge
 from solver_core.model.errors import InputError
 
 
-def recalculate(book: Workbook, is_wanted: Callable[[CellFormula], bool] = bool) -> None:
+def recalculate(book: Workbook, sheets: Iterable[int], is_wanted: Callable[[CellFormula], bool] = bool) -> None:
     """A formula that cannot be calculated stays as it is stored, and matters only if a table reads it."""
     places = [
         (number, row, column)
-        for number, sheet in enumerate(book.sheets)
-        for (row, column), formula in sheet.formulas.items()
-        if (book.is_stale or sheet.stored(row, column) is None) and is_wanted(formula)
+        for number in sheets
+        for (row, column), formula in book.sheets[number].formulas.items()
+        if (book.is_stale or book.sheets[number].stored(row, column) is None) and is_wanted(formula)
     ]
     calculator, values = Calculator(book, {}, traces_inputs=False, checks=False), {}
     with suppress(InputError):  # past a limit
@@ -37,7 +37,7 @@ def recalculate(book: Workbook, is_wanted: Callable[[CellFormula], bool] = bool)
 def recalculate_labels(book: Workbook) -> Workbook:
     """A copy, if any is needed, in which the formulas that may be labels have values."""
     if book.lacks_values():
-        recalculate(book := book.copy(), _may_be_label)
+        recalculate(book := book.copy(), range(len(book.sheets)), _may_be_label)
     return book
 
 

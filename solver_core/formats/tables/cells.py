@@ -89,8 +89,12 @@ class Sheet:
     def line_word(self) -> str:
         return "column" if self.is_turned else "line"
 
+    def turned(self, row: int, column: int) -> tuple[int, int]:
+        """From a place in `lines` to that in the file, or back."""
+        return (column + 1, row - 1) if self.is_turned else (row, column)
+
     def address(self, row: int, column: int) -> str:
-        return address(column + 1, row - 1) if self.is_turned else address(row, column)
+        return address(*self.turned(row, column))
 
     def listed(self, rows: list[int]) -> str:
         return listed([address(1, row - 1)[:-1] if self.is_turned else str(row) for row in rows], show=str)

@@ -18,6 +18,7 @@ from solver_core.formats.tables.headings import (
 from solver_core.formats.tables.table import Table
 from solver_core.model.errors import Fault, InputError, Notice, quoted
 
+_MOST_BESIDE = 20
 _TELLING_WORDS = {SETTINGS_HEADING, *GRID_HEADINGS, *ESTIMATE_HEADINGS}
 
 
@@ -76,7 +77,7 @@ def _tables_in(sheet: Sheet) -> list[Table]:
                 beside = [
                     each for each in current if _extent(each)[1] < min(header) or _extent(each)[0] > _extent(table)[1]
                 ]
-                current = sorted([*beside, table], key=_extent)
+                current = sorted([*beside[-_MOST_BESIDE:], table], key=_extent)
                 tables.append(table)
         if not current:
             above[row] = line

@@ -8,7 +8,7 @@ from solver_core.formats.common.draft import Draft, DraftObjective, checked_sett
 from solver_core.formats.common.numerals import FormulaText, Value, checked_coefficient, checked_cost, size_of
 from solver_core.formats.common.refusal import Refusal
 from solver_core.formats.tables.amounts import Amounts, is_numeric, is_percentage
-from solver_core.formats.tables.cells import DASHES, Cell, Line, Unreadable, name_in, word_in
+from solver_core.formats.tables.cells import DASHES, Cell, Line, Unreadable, check_cells, name_in, word_in
 from solver_core.formats.tables.grid_columns import IF_A_VARIABLE, GridColumns
 from solver_core.formats.tables.headings import (
     OBJECTIVE_SETTINGS,
@@ -99,10 +99,12 @@ class _Grid:
 
     def _spread_merged_words(self) -> None:
         """Such as one `yes` for several variables. A merged title begins further left, and stays where it is."""
-        lines = self._table.lines
+        lines, count = self._table.lines, 0
         for top, left, bottom, right in self._table.sheet.merged:
-            if left in self._variables and left in lines.get(top, ()):
-                words = dict.fromkeys((at for at in self._variables if left < at <= right), lines[top][left])
+            if left in self._variables and left in lines.get(top, ()) and left + 1 not in lines[top]:
+                with self._table.at(top, left):
+                    check_cells(count := count + (bottom - top + 1) * (right - left), self._draft.limits)
+                words = dict.fromkeys(filter(self._variables.__contains__, range(left, right + 1)), lines[top][left])
                 for row in filter(lines.__contains__, range(top, bottom + 1)):
                     lines[row] = lines[row] | words
 

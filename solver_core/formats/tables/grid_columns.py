@@ -18,7 +18,7 @@ from solver_core.formats.tables.headings import (
     plain_heading,
 )
 from solver_core.formats.tables.table import Table
-from solver_core.formats.tables.totals import equals_plan_totals, holds_totals
+from solver_core.formats.tables.totals import columns_of_totals
 from solver_core.model.errors import listed, quoted
 
 IF_A_VARIABLE = " If it is a variable, put its name in square brackets."
@@ -110,16 +110,10 @@ class GridColumns:
         return True
 
     def _check_totals(self) -> None:
-        table, rows = self._table, {row: None for row, line in self._table.lines.items() if self.sense in line}
-        last = max((at for at in self.variables if at < self.sense), default=None)
-        calculated = {row - 1 if table.sheet.is_turned else column for row, column in table.sheet.formulas}
-        for column, name in self.variables.items():
-            if (column == last or column in calculated) and not str(table.header[column]).startswith("["):
-                others = self.variables.keys() - {column}
-                if holds_totals(table, column, others, rows) or (
-                    column == last and equals_plan_totals(table, column, others, rows)
-                ):
-                    table.refuse(table.header_row, column, _may_be_figures(quoted(name)))
+        table = self._table
+        for column in columns_of_totals(table, self.variables, self.sense):
+            if not str(table.header[column]).startswith("["):
+                table.refuse(table.header_row, column, _may_be_figures(quoted(self.variables[column])))
 
     def _check_order(self) -> None:
         """Any order is read, but a column out of the usual one may not be what its author took it for."""

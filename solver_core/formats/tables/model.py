@@ -38,9 +38,18 @@ def read_tables(content: bytes | str, new_draft: NewDraft, limits: Limits, title
         first = book.sheets[saved[0]]
         message = "holds a saved Solver model, which was passed over for the grid. To solve it, give the sheet"
         warnings.append(Notice("ignored_input", f"{first.place()} {message}: --sheet {quoted(str(first.title))}."))
-    draft = _grid(calculated(book), new_draft, None if chosen is None else book.sheets[chosen])
+    draft = _grid(calculated(book, _with_tables(book)), new_draft, None if chosen is None else book.sheets[chosen])
     draft.warnings[:0] = warnings
     return draft
+
+
+def _with_tables(book: Workbook) -> list[Sheet]:
+    """Only these need calculating. With none, a header may itself be formulas, or a grid may lie on its side."""
+    if not book.lacks_values():
+        return []
+    tables = find_tables(book.sheets)[0]
+    has_model = book.sheets_with_models() or any(table.kind == "grid" for table in tables)
+    return list({id(table.sheet): table.sheet for table in tables}.values()) if has_model else []
 
 
 def _sheet_called(book: Workbook, title: str) -> int:
@@ -80,19 +89,20 @@ def saved_sheet(book: Workbook, title: str | None) -> int:
 
 
 def _with_models(book: Workbook) -> list[Sheet]:
-    """A hidden sheet's model counts only where there is no other."""
-    sheets = [book.sheets[number] for number in book.sheets_with_models()]
+    """A model whose cells were deleted, or that lies on a hidden sheet, counts only where there is no other."""
+    numbers = book.sheets_with_models()
+    whole = [number for number in numbers if "#REF!" not in book.names[number, "solver_adj"].formula]
+    sheets = [book.sheets[number] for number in whole or numbers]
     return [sheet for sheet in sheets if not sheet.hidden] or sheets
 
 
 def _saved_model(book: Workbook, number: int, new_draft: NewDraft) -> Draft:
     from solver_core.formats.solver.drafting import read_saved_model  # its tokeniser is slow to load
 
-    if any(map(is_for_saved_model, find_tables(book.sheets)[0])) and book.lacks_values():
-        sheets = calculated(book.copy())
-    else:
-        sheets = book.sheets
-    tables = [each for each in find_tables(sheets)[0] if is_for_saved_model(each)]
+    tables = [each for each in find_tables(book.sheets)[0] if is_for_saved_model(each)]
+    if tables and book.lacks_values():  # in a copy, since the model is checked against the stored values
+        sheets = calculated(copy := book.copy(), _with_tables(copy))
+        tables = [each for each in find_tables(sheets)[0] if is_for_saved_model(each)]
     draft = _new_draft(tables, new_draft)
     inputs = {each.cell for each in read_saved_model(book, number, draft).inputs}
     for table in draft.settings.get("tables", []):

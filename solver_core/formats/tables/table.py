@@ -160,11 +160,15 @@ def read_sheets(
     return calculated(book), warnings
 
 
-def calculated(book: Workbook) -> list[Sheet]:
+def calculated(book: Workbook, wanted: Collection[Sheet] = ()) -> list[Sheet]:
+    """All its sheets. Formulas are calculated, where that is needed, on the `wanted` ones or else on all."""
+    numbers = [
+        number for number, sheet in enumerate(book.sheets) if not wanted or any(sheet is each for each in wanted)
+    ]
     if book.lacks_values():
         from solver_core.formats.solver.recalculation import recalculate  # its tokeniser is slow to load
 
-        recalculate(book)
+        recalculate(book, numbers)
     return book.sheets
 
 

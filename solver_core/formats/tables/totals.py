@@ -1,7 +1,7 @@
 """Telling a grid's column of totals, such as a solver add-in needs, from a variable."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from math import isclose
 
 from solver_core.formats.common.numerals import Numerals
@@ -10,58 +10,64 @@ from solver_core.formats.tables.amounts import Amounts, is_numeric
 from solver_core.formats.tables.cells import CellFormula, Line, position
 from solver_core.formats.tables.table import Table
 
-_CELL = re.compile(r"(?<![\w!.$])\$?[A-Z]{1,3}(\$?)[0-9]{1,7}(?![\w(!])")
+_CELL = re.compile(r"(?<![\w!.$])\$?[A-Z]{1,3}\$?[0-9]{1,7}(?![\w(!])")
 _SUMS = re.compile(r"SUMPRODUCT|MMULT")
+_NUMBER_AS_FACTOR = re.compile(r"(?:^|\*)[0-9.]++(?:$|\*)")
+_FORMULAS_TRIED, _PLANS_TRIED = 20, 5
 
 
-def holds_totals(table: Table, column: int, others: Collection[int], rows: Collection[int]) -> bool:
-    """`others` are the variables' columns, and `rows` the lines that have a sense."""
-    filled = [row for row in rows if column in table.lines[row]]
-    turn = (lambda row, at: (at + 1, row - 1)) if table.sheet.is_turned else (lambda row, at: (row, at))
-    formulas = [each for row in filled if (each := table.sheet.formulas.get(turn(row, column)))]
-    if len(filled) < 2:
-        return False
-    if len(formulas) == len(filled) and all(_SUMS.search(each.text) for each in formulas):
-        return True
-    return 2 * len(formulas) > len(filled) and any(_adds_up(each, table, others, rows) for each in formulas[:20])
+def columns_of_totals(table: Table, variables: Collection[int], sense: int) -> Iterator[int]:
+    rows = {row: line for row, line in table.lines.items() if sense in line}
+    formulas: dict[int, list[CellFormula | None]] = {}  # by column, for each filled cell
+    for row, line in rows.items() if table.sheet.formulas else ():
+        for column in line:
+            formulas.setdefault(column, []).append(table.sheet.formulas.get(table.sheet.turned(row, column)))
+    last = max((column for column in variables if column < sense), default=None)
+    for column in variables:
+        cells = formulas.get(column, [])
+        own = [each for each in cells if each]
+        is_sumproducts = len(cells) > 1 and all(each and _SUMS.search(each.text) for each in cells)
+        is_calculated = len(cells) > 1 and 2 * len(own) > len(cells)
+        if (
+            is_sumproducts
+            or (is_calculated and any(_adds_up(each, table, variables, rows) for each in own[:_FORMULAS_TRIED]))
+            or (column == last and _follows_from_plan(table, column, variables, list(rows.values())))
+        ):
+            yield column
 
 
-def _adds_up(formula: CellFormula, table: Table, others: Collection[int], rows: Collection[int]) -> bool:
+def _adds_up(formula: CellFormula, table: Table, variables: Collection[int], rows: Collection[int]) -> bool:
     """A variable's coefficient may follow from another's, but not from a plan's line or from all others at once."""
-    cells = {position(found[0]) for found in _CELL.finditer(formula.text)}
-    own = (formula.row, formula.column)
-    if table.sheet.is_turned:
-        cells, own = {(column + 1, row - 1) for row, column in cells}, (own[1] + 1, own[0] - 1)
-    beside = {column for row, column in cells if row == own[0] and column in others}
-    elsewhere = {column for row, column in cells if row not in rows and column in others}
+    own_row, own_column = table.sheet.turned(formula.row, formula.column)
+    cells = {table.sheet.turned(*position(each)) for each in _CELL.findall(formula.text)}
+    cells = {(row, column) for row, column in cells if column in variables and column != own_column}
+    beside = {column for row, column in cells if row == own_row}
+    elsewhere = {column for row, column in cells if row not in rows}
     if len(elsewhere) > 1 or (len(beside) > 1 and formula.text.upper().startswith(("SUM(", "SUMPRODUCT("))):
         return True
     terms = formula.text.lstrip("+").split("+")
-    return len(beside) == len(others) == len(terms) > 1 and all(
-        "*" in term and not re.search(r"(?:^|\*)[0-9.]+(?:$|\*)", term) for term in terms
-    )
+    are_products = all("*" in term and not _NUMBER_AS_FACTOR.search(term) for term in terms)
+    return are_products and len(beside) == len(variables) - 1 == len(terms) > 1
 
 
-def equals_plan_totals(table: Table, column: int, others: Collection[int], rows: Collection[int]) -> bool:
+def _follows_from_plan(table: Table, column: int, variables: Collection[int], lines: list[Line]) -> bool:
     """Text keeps no formulas, but the column may be just what a plan above the header makes of each line."""
     amounts = Amounts(Numerals(), tuple, table.sheet.delimiter)
 
-    def numbers(line: Line) -> list[float]:
-        return [float(amounts.crisp(line[at])) if at in line else 0.0 for at in (*others, column)]
+    def total(plan: Line, line: Line) -> float:
+        shared = (at for at in line if at in plan and at in variables)
+        return sum(float(amounts.crisp(plan[at])) * float(amounts.crisp(line[at])) for at in shared)
 
     def fits(plan: Line) -> bool:
         try:
-            values, lines = numbers(plan)[:-1], [numbers(table.lines[row]) for row in rows]
+            pairs = [(total(plan, line), float(amounts.crisp(line.get(column, 0.0)))) for line in lines]
         except Refusal:
             return False
-        totals = [sum(value * each for value, each in zip(values, line, strict=False)) for line in lines]
-        return any(totals) and all(
-            isclose(total, line[-1], rel_tol=1e-3) for total, line in zip(totals, lines, strict=True)
-        )
+        return sum(bool(given) for _, given in pairs) > 1 and all(isclose(*pair, rel_tol=1e-3) for pair in pairs)
 
     plans = [
         line
         for line in table.above.values()
-        if column not in line and any(is_numeric(line.get(at, "")) for at in others)
+        if column not in line and any(at in variables and is_numeric(cell) for at, cell in line.items())
     ]
-    return len(rows) > 1 and any(map(fits, plans[-5:]))
+    return any(map(fits, plans[-_PLANS_TRIED:]))

@@ -159,6 +159,7 @@ class _Reader:
             if "name" in each and (scope is not None or "localSheetId" not in each):
                 defined = DefinedName(each["name"], each.get("", "").removeprefix("="), each.get("hidden") in _TRUE)
                 book.names[scope, defined.name.casefold()] = defined
+        _localise_saved_model(book)
         return book
 
     def _all(self, wanted: str) -> list[dict[str, str]]:
@@ -291,6 +292,15 @@ class _Reader:
         for row in range(top, bottom + 1):
             for column in range(left, right + 1):
                 sheet.formulas.setdefault((row, column), formula)
+
+
+def _localise_saved_model(book: Workbook) -> None:
+    """Some libraries save Solver's names for the whole workbook. They belong to the sheet of the decision cells."""
+    decisions = book.names.get((None, "solver_adj"))
+    for number, sheet in enumerate(book.sheets if decisions and not book.sheets_with_models() else ()):
+        if decisions and decisions.formula.replace("'", "").startswith(f"{sheet.title}!".replace("'", "")):
+            own = {name: each for (scope, name), each in book.names.items() if scope is None}
+            book.names |= {(number, name): each for name, each in own.items() if name.startswith("solver_")}
 
 
 def spread_merged(sheet: Sheet, span: Span) -> None:

@@ -131,5 +131,16 @@ def _months_later(at: Evaluation, start: Any, months: Any) -> float:
     return min(last, last - _day(at, last).day + _day(at, start).day)
 
 
+@function("WEEKDAY", "vv", least=1)
+def _weekday(at: Evaluation, value: Any, kind: Any = 1.0) -> float:
+    after_monday = _day(at, value).weekday()
+    by_kind = {1.0: (after_monday + 1) % 7 + 1, 2.0: after_monday + 1, 3.0: after_monday}
+    if at.number(kind) not in by_kind:
+        raise unsupported("Fuzzyplex does not calculate WEEKDAY of this kind")
+    return float(by_kind[at.number(kind)])
+
+
+function("ISEVEN", "v")(lambda at, value: int(at.number(value)) % 2 == 0)
+function("ISODD", "v")(lambda at, value: int(at.number(value)) % 2 == 1)
 for _name in ("year", "month", "day"):
     function(_name.upper(), "v")(lambda at, value, part=_name: float(getattr(_day(at, value), part)))

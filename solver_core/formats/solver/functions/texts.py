@@ -6,7 +6,8 @@ from typing import Any
 from solver_core.formats.solver.conversions import as_text, joined
 from solver_core.formats.solver.evaluation import Evaluation
 from solver_core.formats.solver.functions.registry import function
-from solver_core.formats.solver.values import error
+from solver_core.formats.solver.functions.searching import has_wildcards
+from solver_core.formats.solver.values import error, unsupported
 
 
 def _text(at: Evaluation, value: Any) -> str:
@@ -31,6 +32,18 @@ def _middle(at: Evaluation, text: Any, start: Any, length: Any) -> str:
     return _text(at, text)[_count(at, start, 1) - 1 :][: _count(at, length)]
 
 
+def _found(at: Evaluation, wanted: Any, text: Any, start: Any = 1.0) -> float:
+    wanted, text = _text(at, wanted), _text(at, text)
+    if at.step == "SEARCH":
+        if has_wildcards(wanted):
+            raise unsupported("Fuzzyplex does not calculate SEARCH with wildcards")
+        wanted, text = wanted.lower(), text.lower()
+    if (position := text.find(wanted, _count(at, start, 1) - 1)) < 0:
+        raise error("#VALUE!")
+    return position + 1.0
+
+
+function("FIND SEARCH", "vvv", least=2)(_found)
 function("CONCATENATE", "v", repeats=1)(_concatenated)
 function("LEFT", "vv", least=1)(lambda at, text, length=1.0: _text(at, text)[: _count(at, length)])
 function("RIGHT", "vv", least=1)(lambda at, text, length=1.0: _text(at, text)[::-1][: _count(at, length)][::-1])

@@ -61,15 +61,15 @@ def _write(sheet, blocks):
 def workshop(cells=None, limits=("D4:D5 <= F4:F5",), objective="max D2", inputs=None, **more):
     """20 chairs and 15 tables earn 1625."""
     plan = {
-        "A1": [
-            ["Make", 3, 7],
+        "A1": ["Make", 3, 7],
+        "A2": [
             ["Profit", 40, 55, "=SUMPRODUCT(B2:C2,B1:C1)"],
             [None, "chairs", "tables", "Used", None, "Available"],
             ["wood", 2, 4, "=SUMPRODUCT(B4:C4,$B$1:$C$1)", "<=", 100],
             ["labour", 3, 2, "=SUMPRODUCT(B5:C5,$B$1:$C$1)", "<=", 90],
-        ]
+        ],
     }
-    sheets = {"Plan": plan | {f"${cell}" if cell in plan else cell: value for cell, value in (cells or {}).items()}}
+    sheets = {"Plan": plan | (cells or {})}
     return book(sheets | ({"Inputs": inputs} if inputs else {}), more.pop("decide", "B1:C1"), objective, limits, **more)
 
 

@@ -56,6 +56,8 @@ PMT(Rate,10,C1) | PMT(0,10,100,20) | PV(Rate,5,C1,C2,1) | FV(Rate,5,-10,C3) | YE
 LEN(A1&"-"&D1&B1) | IF(LEFT(A2)&RIGHT(A1,2)&MID(A3,2,1)="aakl",1,0) | LEN(TRIM(" a  b ")) | VALUE("12.5")
 IF(EXACT(E1,E5),1,2)
 LEN(CONCATENATE(A1,UPPER(A2)))+LEN(CONCAT(A1:A3)) | 1/D3 | A1*2 | SUMPRODUCT(B1:B5,C1:C4) | SQRT(-1) | INDEX(B1:B5,9)
+SUMPRODUCT(ISNUMBER(SEARCH("OR",E1:E5))*C1:C5) | FIND("a",A1) | FIND("a",A2) | WEEKDAY(F1)+10*WEEKDAY(F2,2)
+IF(ISEVEN(B1),C1,C2)+ISODD(D2) | IF(C1="",0,C1)
 """
 FORMULAS = [each.strip() for line in FORMULAS.strip().split("\n") for each in line.split(" | ")]
 # What this LibreOffice may be too old for, with the values that Microsoft's descriptions of them give.

@@ -2,7 +2,6 @@
 
 import os
 import random
-from contextlib import suppress
 
 import pytest
 
@@ -74,28 +73,36 @@ def damaged(rng, text):
     return text[:at] + rng.choice(JUNK) + text[at + rng.randrange(3) :] if rng.random() < 0.15 else text
 
 
-def test_random_formulas():
-    """Where one is read, its row at any plan must be what plain calculation makes of the cell."""
+def is_read_rightly(start, seed):
+    """False where it is refused. Else its row at any plan must be what plain calculation makes of the cell."""
+    rng, book = random.Random(seed), start.copy()
+    book.sheets[0].formulas, book.names = dict(book.sheets[0].formulas), dict(book.names)
+    for row, column in ((4, 3), (1, 7), (2, 7)):
+        array = Span(row, column, row, column) if rng.random() < 0.3 else None
+        text = damaged(rng, formula(rng, rng.randint(1, 3))) + "+B1" * (row == 4 and seed % 2)
+        book.sheets[0].formulas[row, column] = CellFormula(text, row, column, None, array)
+    if seed % 10 == 0:
+        key = rng.choice(list(book.names))
+        book.names[key] = book.names[key]._replace(formula=damaged(rng, formula(rng, rng.randint(0, 1))))
+    recalculate(book.copy(), [0])
+    try:
+        read_saved_model(book, 0, draft := Draft(Numerals(), LIMITS))
+        problem, plan = draft.build(), [rng.uniform(1, 9), rng.uniform(1, 9)]
+    except InputError:
+        return False
+    if seed % 10 and problem.constraints and abs(problem.rhs[0, 1]) < 1e9:
+        plain = Calculator(book, {(0, 1, 1): plan[0], (0, 1, 2): plan[1]}, traces_inputs=False, checks=False)
+        terms = zip(problem.entry_columns, problem.coefficients[:, 1], strict=True)
+        activity = sum(plan[column] * value for column, value in terms) + 7 - problem.rhs[0, 1]
+        assert activity == pytest.approx(float(plain.value((0, 4, 3))), rel=1e-6, abs=1e-6), seed
+    return True
+
+
+def starting_workbook():
     saved = workshop(limits=["D4 <= 7"], inputs={"A1": [["wood", 2], [True, 4]]}, names={"Both": "Plan!$B$1:$C$1"})
-    start, compared = read_workbook(saved, LIMITS), 0
-    for seed in range(RUNS):
-        rng, book = random.Random(seed), start.copy()
-        book.sheets[0].formulas, book.names = dict(book.sheets[0].formulas), dict(book.names)
-        for row, column in ((4, 3), (1, 7), (2, 7)):
-            array = Span(row, column, row, column) if rng.random() < 0.3 else None
-            text = damaged(rng, formula(rng, rng.randint(1, 3))) + "+B1" * (row == 4 and seed % 2)
-            book.sheets[0].formulas[row, column] = CellFormula(text, row, column, None, array)
-        if seed % 10 == 0:
-            key = rng.choice(list(book.names))
-            book.names[key] = book.names[key]._replace(formula=damaged(rng, formula(rng, rng.randint(0, 1))))
-        recalculate(book.copy())
-        with suppress(InputError):
-            read_saved_model(book, 0, draft := Draft(Numerals(), LIMITS))
-            problem, plan = draft.build(), [rng.uniform(1, 9), rng.uniform(1, 9)]
-            if seed % 10 and problem.constraints and abs(problem.rhs[0, 1]) < 1e9:
-                plain = Calculator(book, {(0, 1, 1): plan[0], (0, 1, 2): plan[1]}, traces_inputs=False, checks=False)
-                terms = zip(problem.entry_columns, problem.coefficients[:, 1], strict=True)
-                activity = sum(plan[column] * value for column, value in terms) + 7 - problem.rhs[0, 1]
-                assert activity == pytest.approx(float(plain.value((0, 4, 3))), rel=1e-6, abs=1e-6), seed
-                compared += 1
-    assert compared > RUNS / 10
+    return read_workbook(saved, LIMITS)
+
+
+def test_random_formulas():
+    start = starting_workbook()
+    assert sum(is_read_rightly(start, seed) for seed in range(RUNS)) > RUNS / 10
