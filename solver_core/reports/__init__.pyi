@@ -3,11 +3,11 @@ from .briefing import other_plans as other_plans
 from .csv_tables import long_csv as long_csv
 from .csv_tables import result_csv as result_csv
 from .csv_tables import wide_csv as wide_csv
-from .decision_text import percent as percent
 from .layout import figure as figure
 from .layout import printable as printable
 from .layout import prose as prose
 from .layout import table as table
+from .phrases import percent as percent
 from .result_html import notebook_view as notebook_view
 from .result_html import report_page as report_page
 from .result_text import by_risk as by_risk

@@ -1,30 +1,14 @@
 """What a stress test says of a plan, in sentences that a manager could read, and the ladder."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from decimal import ROUND_HALF_UP, Decimal
-from math import floor, log10
 from typing import Any
 
 from solver_core.reports.layout import prose, table
+from solver_core.reports.phrases import amount, percent
 
 Document = Mapping[str, Any]
 _MOST_NAMED = 3
 _MOST_STEPS_NAMED = 6
-
-
-def percent(share: float | None) -> str | None:
-    """With the digits that tell a share from none and from all."""
-    if share is None:
-        return None
-    nearness = min(share, 1 - share)
-    digits = 0 if nearness == 0 else max(1, floor(-log10(100 * nearness)) + 1)
-    rounded = Decimal(100 * share).quantize(Decimal(10) ** -digits, ROUND_HALF_UP)  # as a browser rounds
-    return f"{rounded:f}".removesuffix(".0") + " %"
-
-
-def amount(value: float) -> str:
-    """Four digits or so, which is more than an uncertain model knows."""
-    return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value + 0.0:.4g}"
 
 
 def decision_sentences(result: Document) -> list[str]:

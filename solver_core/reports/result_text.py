@@ -29,8 +29,12 @@ _STATUS_WORDS = {
 
 def render_report(result: Mapping[str, Any]) -> str:
     heading, *rest = solver_sections(result)
-    _, words, advice = verdict_on(result)
-    meaning = [prose(f"{words} {advice}".strip())] if result["plan"] is not None and not result.get("stress") else []
+    verdict = verdict_on(result)
+    meaning = (
+        [prose(f"{verdict.words} {verdict.advice}".strip())]
+        if result["plan"] is not None and not result.get("stress")
+        else []
+    )
     return "\n\n".join(filter(None, [heading, *meaning, *decision_sections(result), *rest, *_warnings(result)]))
 
 
