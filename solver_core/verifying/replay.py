@@ -8,11 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from solver_core.deciding.comparing import Comparer, Judged
+from solver_core.deciding.crisp_solver import CrispSolver
 from solver_core.deciding.judge import Clock, Judge
+from solver_core.deciding.planners.planner import Aim, Outcome
 from solver_core.deciding.targets import checked_status, misses_target
-from solver_core.futures.figures import Stress
 from solver_core.futures.random_model import RandomModel
+from solver_core.futures.stress import Trial
 from solver_core.history.recording import Recording
+from solver_core.judging.given_plan import broken_limits, given_plan
+from solver_core.model.arrays import Array
 from solver_core.model.errors import listed
 from solver_core.model.tolerances import CERTIFIED, NOISE
 from solver_core.pipeline.documents import as_json
@@ -61,34 +66,50 @@ def _is_same(claimed: Any, true: Any) -> bool:
 class Replay:
     def __init__(self, side: SideSolver, claims: Claims, is_broken: bool) -> None:
         """A broken plan fails a limit that is certain."""
-        self._claims, self._setup, self._is_broken = claims, side.setup, is_broken
+        self._claims, self._side, self._setup, self._is_broken = claims, side, side.setup, is_broken
         self._variables, recording = side.problem.variables, Recording(None)
         self._clock = Clock(recording, time.monotonic() + _SECONDS)
-        self._judge = Judge(RandomModel(side.problem, side.setup.options), side.setup.futures, recording, self._clock)
+        self._model = RandomModel(side.problem, side.setup.options)
+        self._judge = Judge(self._model, side.setup.futures, recording, self._clock)
         is_spent = claims["satisfaction"] is not None and "tolerance" in side.setup.method.uses
         self._spent = 1 - claims["satisfaction"] if is_spent else 0
 
     def check(self, found: Findings) -> bool:
         """Says whether the main plan's stress test is confirmed."""
         claims, is_confirmed = self._claims, False
-        if claims["plan"] and (main := self._stress(claims["plan"], self._spent, self._is_broken)):
+        if claims["plan"] and (trial := self._trial(plan := self._plan(claims["plan"]), self._spent, self._is_broken)):
+            main = trial.stress
             compared = _Comparison()
             compared.add(claims["stress"], as_json(main), "stress")
             compared.fields |= {"options.futures", "options.seed"}
             words = f"The stress test gives the same figures again: the plan holds in {main.holds:.1%} of futures."
             is_confirmed = self._judged(compared, words, found)
+            if claims["comparison"] is not None and self._setup.options.against is not None:
+                self._check_comparison(Judged(Aim(), Outcome(self._side.formulation, plan), trial), found)
         for path, entries in claims.other_plans.items():
             compared = _Comparison()
             if all(self._add_other_plan(entry, path, compared) for entry in entries) and compared.fields:
                 self._judged(compared, f"The plans in {path[:-2]} fare in the same futures as the result says.", found)
         return is_confirmed
 
+    def _check_comparison(self, main: Judged, found: Findings) -> None:
+        problem, formulation, options = self._side.problem, self._side.formulation, self._setup.options
+        plan = given_plan(problem, options, "against")
+        is_broken = bool(broken_limits(problem, options, formulation.ranked_region, plan))
+        if trial := self._trial(plan, self._spent, is_broken):
+            comparer = Comparer(self._model, CrispSolver(problem, self._setup, formulation, Recording(None)))
+            compared = _Comparison()
+            true = comparer.difference(main, Judged(Aim(), Outcome(formulation, plan), trial))
+            compared.add(self._claims["comparison"], as_json(true), "comparison")
+            self._judged(compared, "The comparison with the other plan gives the same figures again.", found)
+
     def _add_other_plan(self, entry: Mapping[str, Any], path: str, compared: _Comparison) -> bool:
         """Says whether there was time."""
         is_rung = path == "ladder[]"
         if not entry["plan"] or (entry.get("holds") is None and not is_rung):
             true: dict[str, Any] = dict.fromkeys(("holds", *_OF_A_RUNG))
-        elif stress := self._stress(entry["plan"], self._spent if is_rung else 0):
+        elif trial := self._trial(self._plan(entry["plan"]), self._spent if is_rung else 0):
+            stress = trial.stress
             true = {key: [getattr(each, name) for each in stress.objectives] for key, name in _OF_A_RUNG.items()}
             true["holds"] = stress.holds
             if is_rung and checked_status(entry["status"], entry["reliability"] or 0, stress, True) != entry["status"]:
@@ -98,11 +119,15 @@ class Replay:
         compared.add(entry, {key: value for key, value in true.items() if entry.get(key) is not None}, path)
         return True
 
-    def _stress(self, by_name: Mapping[str, float], spent: float, is_broken: bool = False) -> Stress | None:
+    def _plan(self, by_name: Mapping[str, float]) -> Array:
+        return np.array(in_order(by_name, self._variables, "plan"), dtype=float)
+
+    def _trial(self, plan: Array, spent: float, is_broken: bool = False) -> Trial | None:
+        """Gives None unless there is time for all the futures."""
         if time.monotonic() > self._clock.deadline:
             return None
-        stress = self._judge.stress(np.array(in_order(by_name, self._variables, "plan"), dtype=float), spent, is_broken)
-        return stress if stress and stress.futures == self._setup.futures else None
+        trial = self._judge.trial(plan, spent, is_broken)
+        return trial if trial and trial.stress.futures == self._setup.futures else None
 
     def _judged(self, compared: _Comparison, words: str, found: Findings) -> bool:
         names = listed(list(dict.fromkeys(compared.wrong)), show=str)

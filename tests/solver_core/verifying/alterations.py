@@ -40,6 +40,15 @@ FARM = model(
     [({"wheat": 1, "beets": 1}, "<=", 50), ({"wheat": "=2.5 * yield", "beets": 1}, "<=", 90)],
     parameters={"yield": [0.8, 1, 1.2]},
 )
+MONTHS = model(
+    [("max", {"make_1": -2, "make_2": -3, "sell_1": 5, "sell_2": 5})],
+    [
+        ({"sell_1": 1, "make_1": -1}, "<=", 0, {"name": "stock_1"}),
+        ({"sell_1": 1, "sell_2": 1, "make_1": -1, "make_2": -1}, "<=", 0, {"name": "stock_2"}),
+        ({"sell_1": 1}, "<=", [5, 10, 15], {"name": "demand_1"}),
+        ({"sell_2": 1}, "<=", [5, 10, 15], {"name": "demand_2"}),
+    ],
+)
 HARVESTS = [{"yield": share} for share in (0.8, 0.9, 1, 1.05, 1.3)]
 TODAY = {"chairs": 20, "tables": 13, "extra": 0}
 LEVELS = {"levels": [0, 0.5, 1]}
@@ -58,6 +67,8 @@ def samples(seed):
         "ladder": (WORKSHOP, "auto", {"reliability": 0.9, "ladder": [0.5], "futures": 200, "seed": seed}),
         "decide": (WORKSHOP, "auto", {"decide": True, "ladder": False, "futures": 200, "seed": seed}),
         "adjustable": (WORKSHOP, "auto", {"adjustable": "extra", "futures": 50, "seed": seed}),
+        "cvar": (WORKSHOP, "auto", {"measure": "cvar", "against": TODAY, "futures": 200, "seed": seed}),
+        "periods": (MONTHS, "auto", {"measure": "mean", "periods": "1..2", "adjustable": "sell_*", "futures": 20}),
         "evaluate": (WORKSHOP, "evaluate", {"plan": TODAY, "reliability": 0.99, "futures": 200, "seed": seed}),
         "target missed": (SQUEEZED, "auto", {"reliability": 0.9, "futures": 200, "seed": seed}),
         "fixed": (WORKSHOP, "auto", {"fixed": {"tables": 3}}),
@@ -87,13 +98,14 @@ def places(value, keys=(), path=""):
             yield from places(inner, (*keys, at), f"{path}[]")
 
 
-def other_values(value, path):
+def other_values(value, path, random):
     if path == "status":
         return [status for status in STATUSES if status != value]
     if isinstance(value, bool):
         return [not value]
     if isinstance(value, int | float):
-        return [value + (1 if isinstance(value, int) else 0.03 * max(abs(value), 1)), -17 if value != -17 else 17]
+        near = value + (1 if isinstance(value, int) else 0.03 * max(abs(value), 1))
+        return [near if random.random() < 0.75 or value == -17 else -17]
     if isinstance(value, str):
         swapped = {"max": "min", "min": "max", "lower": "upper", "upper": "lower", "optimal": "infeasible"}
         return [swapped.get(value, f"{value}1")]
@@ -109,7 +121,7 @@ def alterations(result, seed):
         by_path[path].append(keys)
     for path, alike in by_path.items():
         *outer, last = alike[random.integers(len(alike))]
-        for value in other_values(_at(result, outer)[last], path):
+        for value in other_values(_at(result, outer)[last], path, random):
             altered = deepcopy(result)
             _at(altered, outer)[last] = value
             yield path, value, altered

@@ -255,3 +255,12 @@ def test_what_a_release_solved_still_passes(release):
         found = verified(saved["model"], saved["result"])
         assert (found.holds, found.failed) == (True, []), saved["result"]["method"]
     assert len(lines) > 10
+
+
+@pytest.mark.parametrize("measure", ["mean", "cvar"])
+def test_a_plan_by_its_earnings_is_replayed_but_not_called_the_best(measure):
+    result = solved(WORKSHOP, measure=measure, against={"chairs": 20, "tables": 10, "extra": 0}, futures=200)
+    found = verified(WORKSHOP, result)
+    assert (found.holds, "that no plan is better" in found.verdict("optimal")) == (True, True)
+    assert {"stress.objectives[].cvar", "comparison.mean", "plan"} <= found.checked_fields
+    assert verified(WORKSHOP, changed(result, "comparison", "mean", to=lambda mean: mean + 1)).failed
