@@ -94,6 +94,8 @@ class Policy:
         )
         self.turnover = float(np.abs(staged.costs) @ np.maximum(np.abs(on_paper), usual / 100)) or 1.0
         widest = np.where(np.arange(self.width) < len(on_paper), _WIDEST_VALUE * usual, inf)
+        is_edge_of_tail = np.isinf(widest) & (lp.cost != 0) & (staged.column_stages == 0)
+        widest[is_edge_of_tail] = _LOWEST_LOSS * self.turnover
         boxed = replace(
             lp,
             lower=np.maximum(lp.lower, np.minimum(-widest, lp.upper)),
