@@ -113,7 +113,7 @@ def formulas() -> Iterator[Row]:
         "Reading 100,000 different formulas of 1,000 parameters as LP; a scenario that changes one parameter",
         f"Reading the same fuzzy numbers written in place: {_seconds(partial(read_problem, in_place)):.2f} s",
         "",
-        f"{_seconds(partial(read_problem, named)):.2f} s; "
+        f"{_seconds(partial(read_problem, named), repeats=1):.2f} s; "
         f"{_seconds(partial(apply_scenario, problem, {'parameters': {'p7': 2}})):.3f} s",
         None,
     )

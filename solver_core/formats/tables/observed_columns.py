@@ -13,7 +13,7 @@ from solver_core.formats.common.numerals import Numerals, checked_finite
 from solver_core.formats.common.refusal import Refusal
 from solver_core.formats.json.json_text import safe_pointer
 from solver_core.formats.tables.amounts import FUZZY_EXAMPLES, Amounts, is_numeric, is_percentage
-from solver_core.formats.tables.cells import Cell, Line, Sheet, address, name_in
+from solver_core.formats.tables.cells import DASHES, Cell, Line, Sheet, address, name_in
 from solver_core.formats.tables.headings import plain_heading
 from solver_core.formats.tables.table import Table
 from solver_core.model.arrays import Array
@@ -31,7 +31,7 @@ _LABEL = re.compile(
 _SUMMARY = re.compile(r"(?:grand |sub)?totals?|sum|average|avg|mean|median|min(?:imum)?|max(?:imum)?|sd|st\.? ?dev\.?")
 _UNIT = re.compile(r" ?(?:\([^()]*\)|\[[^\[\]]*\])$")
 _SCALE = re.compile(r"(?i)%|000|thousand|million|\b[km]\W*[$€£]|[$€£][km]\b")
-_GAP_WORDS = {"n/a", "na", "nan", "null", "none", "missing", "?", ""}
+_GAP_WORDS = {"n/a", "na", "nan", "null", "none", "missing", "?"}
 LINES_UP_TO_THE_HEADER = 30
 GAP = "This case has no number here. Fill the gap, or leave the case out."
 
@@ -160,7 +160,7 @@ def _drop_other_lines(table: Table, columns: list[int]) -> None:
     if isinstance(table.sheet, ListedSheet):
         return
     rows, dropped = list(lines), []
-    if rows and _is_units(lines[rows[0]]):
+    if rows and _is_units(lines[rows[0]], columns):
         dropped.append(rows.pop(0))
     while rows and _is_footer(lines, rows[-1], columns):
         dropped.append(rows.pop())
@@ -188,8 +188,9 @@ def _is_summary(line: Line, columns: Iterable[int]) -> bool:
     )
 
 
-def _is_units(line: Line) -> bool:
-    return not _has_number(line) and _GAP_WORDS.isdisjoint(map(plain_heading, line.values()))
+def _is_units(line: Line, columns: list[int]) -> bool:
+    has_words = any(line.get(column, "-") not in DASHES for column in columns)
+    return has_words and not _has_number(line) and _GAP_WORDS.isdisjoint(map(plain_heading, line.values()))
 
 
 def _has_number(line: Line) -> bool:

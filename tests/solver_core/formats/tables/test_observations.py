@@ -56,7 +56,7 @@ def test_every_way_of_saving_gives_the_same_lines(table):
         CLEAN + "Total,1275,7.5\nAverage,425,2.5\n",
         "week,shop,walk_in,price\n1,a,1095,2.5\n2,,70,2\n3,c,110,3\nTotal,,1275,\n",
         CLEAN + "2026-01-26,,\n\nSource: the till\n",
-        CLEAN.replace("price\n", "price\n,loaves,EUR\n"),
+        CLEAN.replace("price\n", "price\n-,-,EUR\n"),
         "walk_in,price,baking time\n1095,2.5,7\n70,2,9\n110,3,8\n",
         "walk_in,price,degrees\n1095,2.5,7\n70,2,9\n110,3,8\n",
     ],
