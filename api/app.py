@@ -17,7 +17,7 @@ from api.replies import problem_for
 from api.requests import bearer_token
 from api.routes import batches, console, jobs, models, pages, service, webhooks
 from api.schemas import ErrorSchema
-from api.scopes import check_scope
+from api.scopes import SAFE_METHODS, check_scope
 from api.wiring import Wiring, wiring
 from services.settings import Settings
 from services.tenants.keys import id_of
@@ -93,7 +93,7 @@ def _finish(response: Response) -> Response:
     facts = {
         "request_id": g.request_id,
         "tenant": g.tenant.name if "tenant" in g else None,
-        "key_id": g.get("key_id"),
+        "key_id": None if request.method in SAFE_METHODS else g.get("key_id"),
         "method": request.method,
         "path": request.path,  # without the query, where a webhook's URL may hold a secret
         "status": response.status_code,

@@ -71,7 +71,12 @@ def test_an_install_from_git_has_the_code_and_its_files(tmp_path):
     install = [BIN / "uv", "pip", "install", "--quiet", "--python", sys.executable, "--no-deps", "--target", tmp_path]
     subprocess.run([*install, f"git+{ROOT.as_uri()}"], check=True)
     assert {path.name for path in tmp_path.glob("[a-z]*") if path.suffix != ".dist-info"} == {"bin", "fuzzyplex"}
-    for file in ("py.typed", "_api/console/main.js", "_services/scripts/submit.lua", "example_models/liu-shi.json"):
+    for file in (
+        "py.typed",
+        "_api/console/main.js",
+        "_services/jobs/scripts/submit.lua",
+        "example_models/liu-shi.json",
+    ):
         assert (tmp_path / "fuzzyplex" / file).is_file()
     use = f"import fuzzyplex; print(fuzzyplex.solve({MIX!r}).status, fuzzyplex.Result.__module__)"
     printed = subprocess.check_output([sys.executable, "-c", use], cwd=tmp_path, text=True)
