@@ -13,7 +13,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import decisions, large, neighbours, reading, scenarios, service, solver, tables, workbooks
+from benchmarks import decisions, dependence, large, neighbours, reading, scenarios, service, solver, tables, workbooks
 from benchmarks.measuring import Row
 
 # A part may ask for the MPS `files` that were given, or for the `models` that were read from them.
@@ -39,9 +39,13 @@ _SECTIONS: dict[str, list[Part]] = {
     ],
     "Decisions": [
         decisions.stress,
+        decisions.parameters,
+        decisions.observed_lines,
         decisions.recourse,
         decisions.integer_front,
         decisions.decide,
+        decisions.towns,
+        dependence.dependence,
     ],
     "The service": [
         scenarios.scenarios,

@@ -2,7 +2,9 @@
 
 import subprocess
 import tempfile
-from collections.abc import Iterator
+import tracemalloc
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +13,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 import fuzzyplex
-from benchmarks.measuring import Row, medians, seconds
+from benchmarks.measuring import Row, medians, seconds, timed
 from benchmarks.models import supply_chain
 from benchmarks.plain_highs import crisp_lp
 from benchmarks.stack import FUZZYPLEX
@@ -36,6 +38,87 @@ def stress() -> Iterator[Row]:
     )
     work = f"10,000 futures of a fixed plan with {len(problem.coefficients):,} fuzzy numbers"
     yield Row(work, "A numpy loop", "At most 1.5 times", f"{ours / peer:.2f} times ({ours:.1f} s)", ours <= 1.5 * peer)
+
+
+def parameters() -> Iterator[Row]:
+    random = np.random.default_rng(0)
+    points = random.uniform(1, 2, (1000, 1)) * [0.8, 1, 1.3]
+    (first, second), factors = random.integers(1000, size=(2, 1000, 100)), random.uniform(1, 2, (1000, 100)).round(4)
+    kinds: dict[str, tuple[str, Callable[[Array, Array], Array]]] = {
+        "sums": ("={0} * p{1} + p{2}", lambda one, other: factors.reshape(-1, 1) * one + other),
+        "products": ("={0} * p{1} * p{2}", lambda one, other: factors.reshape(-1, 1) * one * other),
+    }
+    for name, (formula, evaluated) in kinds.items():
+        rows = [
+            {
+                "terms": {f"x{at}": formula.format(*cell) for at, cell in enumerate(zip(*row, strict=True))},
+                "sense": "<=",
+                "rhs": 430,
+            }
+            for row in zip(factors.tolist(), first.tolist(), second.tolist(), strict=True)
+        ]
+        declared = {f"p{at}": each for at, each in enumerate(points.tolist())}
+        problem = fuzzyplex.load(
+            {"parameters": declared, "objectives": [{"sense": "max", "terms": {"x0": 1}}], "constraints": rows}
+        )
+
+        def loop() -> float:
+            held = 0
+            for _ in range(10_000 // 8):
+                drawn = random.triangular(*points.T[:, :, None], (1000, 8))
+                cells = evaluated(drawn.take(first.ravel(), axis=0), drawn.take(second.ravel(), axis=0))  # noqa: B023
+                held += (np.ones(100) @ cells.reshape(1000, 100, 8) <= 430).all(axis=0).sum()
+            return held / 10_000
+
+        ours = seconds(
+            partial(fuzzyplex.solve, problem, "evaluate", plan=dict.fromkeys(problem.variables, 1), futures=10_000)
+        )
+        ratio = ours / seconds(loop)
+        work = f"10,000 futures of a fixed plan with 1,000 parameters in 100,000 {name}"
+        yield Row(work, "A numpy loop", "At most 1.5 times", f"{ratio:.2f} times ({ours:.1f} s)", ratio <= 1.5)
+
+
+def observed_lines() -> Iterator[Row]:
+    names, table = [f"demand_{at}" for at in range(5)], np.random.default_rng(0).gamma(9, 11, (100_000, 5))
+    rows = [{"name": name, "terms": {f"stock_{name}": 1}, "sense": ">=", "rhs": 1} for name in names]
+    document = {"objectives": [{"sense": "min", "terms": {f"stock_{name}": 1 for name in names}}], "constraints": rows}
+    times, sizes = [], []
+    for count in (10_000, 100_000):
+        problem = fuzzyplex.load(
+            document, observations=[dict(zip(names, line, strict=True)) for line in table[:count].tolist()]
+        )
+        work = partial(fuzzyplex.solve, problem, reliability=0.95, futures=count)
+        times.append(seconds(work))
+        tracemalloc.start()
+        work()
+        sizes.append(tracemalloc.get_traced_memory()[1] / 2**20)
+        tracemalloc.stop()
+    measured = f"{times[0]:.1f} and {times[1]:.1f} s; {sizes[0]:.0f} and {sizes[1]:.0f} MiB"
+    holds = times[1] <= 10 * times[0] and sizes[1] <= 10 * sizes[0]
+    yield Row("The plan for 95 % of 10,000 and of 100,000 observed lines", "", "At most ten times", measured, holds)
+
+
+def towns() -> Iterator[Row]:
+    """Depots stand in a ring, and each town is served by the nearest three."""
+    random = np.random.default_rng(0)
+    lanes = [(depot % 200, town) for town in range(1000) for depot in range(town // 5 - 1, town // 5 + 2)]
+    costs = {f"ship_{depot}_{town}": random.uniform(1, 4) for depot, town in lanes}
+    costs |= {f"size_{depot}": random.uniform(8, 12) for depot in range(200)}
+    demands = (random.uniform(50, 150, (1000, 1)) * [0.6, 1, 1.4]).tolist()
+    rows: list[dict[str, Any]] = [{"terms": {}, "sense": ">=", "rhs": each} for each in demands]
+    rows += [{"terms": {f"size_{depot}": -1}, "sense": "<=", "rhs": 0} for depot in range(200)]
+    for depot, town in lanes:
+        rows[town]["terms"][f"ship_{depot}_{town}"] = rows[1000 + depot]["terms"][f"ship_{depot}_{town}"] = 1
+    document = {"objectives": [{"sense": "min", "terms": costs}], "constraints": rows}
+    result, taken = timed(lambda: fuzzyplex.solve(document, reliability=0.95, adjustable="ship_*"))
+    share = result.stress["holds"] if result.stress else 0
+    yield Row(
+        "The plan for 95 % with 1,000 towns and 200 depots, shipments adjustable",
+        "",
+        "On target, in 60 s",
+        f"Holds in {share:.1%}; {taken:.0f} s",
+        result.status == "optimal" and share >= 0.94 and taken <= 60,
+    )
 
 
 def recourse() -> Iterator[Row]:

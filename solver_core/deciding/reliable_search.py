@@ -55,6 +55,10 @@ class _RegionSolver:
         is_one_solve = isinstance(self.measure, OnPaper) and self.each_row is None and setup.method.name != "pareto"
         return is_one_solve and setup.engine == "highs"
 
+    @property
+    def has_one_goal(self) -> bool:
+        return self.solver.setup.method.name == "fnlp"
+
     def best(self, region: Region) -> Array | None:
         def solve(stricter: Region) -> Array:
             self.solver.report(self.stage)

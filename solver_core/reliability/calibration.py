@@ -12,6 +12,7 @@ from solver_core.model.arrays import Array
 from solver_core.regions.region import Region
 from solver_core.reliability.candidates import SEARCH_STREAM, Candidate, Solver, chosen
 from solver_core.reliability.chance_region import ChanceRegions
+from solver_core.reliability.close_futures import best_by_close_futures
 from solver_core.reliability.line_search import MOST_NUMBERS, LineSearch
 from solver_core.reliability.tails import Tails
 
@@ -46,11 +47,21 @@ class Calibration:
             # The regions were too strict while they were seen from far off.
             best = self._correct(risk, allowance, self._shape(allowance, solver), solver)
         best = chosen(self.candidates, reliability, solver, best)
-        if best and self.by_lines and (exact := self.by_lines.best_near(best.plan, reliability, solver)):
-            self.candidates.append(exact)
-            is_worse = best.share >= reliability and solver.is_better(best.plan, exact.plan)
-            return best if is_worse or exact.share < reliability else exact
-        return best
+        if best is None or not (refined := self._refined(best.plan, reliability, solver)):
+            return best
+        self.candidates.append(refined)
+        is_worse = best.share >= reliability and solver.is_better(best.plan, refined.plan)
+        return best if is_worse or refined.share < reliability else refined
+
+    def _refined(self, plan: Array, reliability: float, solver: Solver) -> Candidate | None:
+        """The regions are true to independent rows, and to those that move as one. Others can do better."""
+        rows, inputs = self.regions.rows, self.regions.rows.model.inputs
+        if self.by_lines:
+            return self.by_lines.best_near(plan, reliability, solver)
+        is_true = self._is_independent or (inputs.are_cells and not inputs.sources.correlations.any())
+        if is_true or (rows.owners < 0).any() or not solver.has_one_goal:
+            return None
+        return best_by_close_futures(self.regions, plan, reliability, solver)
 
     def candidate(self, region: Region, solver: Solver) -> Candidate | None:
         if (x := solver.best(region)) is None:

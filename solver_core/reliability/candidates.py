@@ -25,6 +25,10 @@ class Solver(Protocol):
     def takes_integers(self) -> bool:
         """Whether a few yes-or-no columns more leave `best` quick."""
 
+    @property
+    def has_one_goal(self) -> bool:
+        """Whether the method simply optimises one objective, so that only the region near its plan matters to it."""
+
     def best(self, region: Region) -> Array | None:
         """Gives the plan that the user's method and measure prefer."""
 

@@ -122,9 +122,15 @@ class ChanceRows:
         """Each row's terms over (x, 1) in a future of its own, for affine rows and sparse (rows, inputs) deviations."""
         entries = self.factors.tocoo()
         loads = self.model.inputs.loads[entries.col][:, : inputs.shape[1]]
-        return self.changed_by(entries, loads.multiply(inputs[entries.row]).sum(axis=1))
+        return self._changed_by(entries, loads.multiply(inputs[entries.row]).sum(axis=1))
 
-    def changed_by(self, entries: Any, deviations: Array) -> Any:
+    def in_drawn_futures(self, shares: Array, futures: Array) -> Any:
+        """The same for shares of (futures, sources), of which each row takes one."""
+        entries = self.factors.tocoo()
+        cells, places = np.unique(entries.col, return_inverse=True)
+        return self._changed_by(entries, self.model.deviations_of(cells)(shares)[futures[entries.row], places])
+
+    def _changed_by(self, entries: Any, deviations: Array) -> Any:
         """Each row's terms over (x, 1), with a deviation for each of the entries of `factors`."""
         places = entries.row, self.columns[entries.col]
         return self.means + csr_array((entries.data * deviations, places), shape=self.means.shape)

@@ -99,10 +99,8 @@ class LineSearch:
 
     def _terms(self, own: Array, lines: Array) -> Any:
         """Over (x, 1): each of these rows as it is on one of these lines."""
-        rows = self._rows.picked(own)
-        entries, (distinct, places) = rows.factors.tocoo(), np.unique(lines, return_inverse=True)
-        deviations = rows.model.deviations_of()(self._shares[distinct])
-        return rows.changed_by(entries, deviations[places[entries.row], entries.col])
+        distinct, places = np.unique(lines, return_inverse=True)
+        return self._rows.picked(own).in_drawn_futures(self._shares[distinct], places)
 
     def _sums(self, plan: Array) -> Array:
         return self._rows.model.sums_of(self._rows.loaded(plan))(self._shares)
