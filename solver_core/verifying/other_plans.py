@@ -23,8 +23,11 @@ _NAMES = {
 
 
 def check_other_plans(run: Run, claims: Claims, is_searched: bool, side: SideSolver, found: Findings) -> None:
+    # Under another measure, a front's or a level's values come from the search's own futures.
+    is_on_paper = run.options.measure in (None, "ranked")
     for path, entries in claims.other_plans.items():
         is_rung = path == "ladder[]"
+        has_values = is_rung or is_on_paper
         # The values of the columns that a rule has added are not kept for these plans.
         is_whole = not (is_searched or is_rung) and len(run.region.columns) == len(run.problem.variables)
         certain = None if is_whole else crisp_limits(run)
@@ -37,15 +40,17 @@ def check_other_plans(run: Run, claims: Claims, is_searched: bool, side: SideSol
                 faults += [f"The result lacks the plan at {where}."] if is_due else []
                 continue
             plan = exactly(in_order(entry["plan"], run.problem.variables, f"plan at {where}"))
-            faults += wrong_values(criteria, entry[key] if key == "values" else [entry[key]], plan, f" at {where}")
+            if has_values:
+                faults += wrong_values(criteria, entry[key] if key == "values" else [entry[key]], plan, f" at {where}")
             region = certain or held_to(run, run.number(entry.get("level", 1)))
             faults += broken_limits(region, plan, f"The plan at {where}")
         limits = "are feasible" if is_whole else "meet the crisp limits"
+        values, fields = (", and have their values", [f"{path}.{key}"]) if has_values else ("", [])
         if any(entry["plan"] for entry in entries) and claims["plan"]:
-            found.judge(faults, f"The plans in {path[:-2]} {limits}, and have their values.", f"{path}.{key}")
+            found.judge(faults, f"The plans in {path[:-2]} {limits}{values}.", *fields)
         else:
-            found.require(faults, f"{path}.{key}")
-    if "details.front[]" in claims.other_plans and not found.failed:
+            found.require(faults, *fields)
+    if "details.front[]" in claims.other_plans and is_on_paper and not found.failed:
         beaten = list(_dominated(side, claims.details["front"]))
         (found.unchecked if claims.is_from_earlier_release else found.failed).extend(beaten)
 

@@ -264,3 +264,8 @@ def test_a_plan_by_its_earnings_is_replayed_but_not_called_the_best(measure):
     assert (found.holds, "that no plan is better" in found.verdict("optimal")) == (True, True)
     assert {"stress.objectives[].cvar", "comparison.mean", "plan"} <= found.checked_fields
     assert verified(WORKSHOP, changed(result, "comparison", "mean", to=lambda mean: mean + 1)).failed
+
+
+def test_a_front_by_the_mean_is_not_held_to_the_ranked_values():
+    found = verified(TWO_AIMS, solved(TWO_AIMS, "pareto", measure="mean", futures=100))
+    assert (found.holds, "details.front[].values" in found.unchecked_fields) == (True, True)
