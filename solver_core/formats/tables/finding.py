@@ -74,9 +74,7 @@ def _tables_in(sheet: Sheet) -> list[Table]:
             line = {column: cell for column, cell in line.items() if column not in header}
             if all(header != each.header for each in current):  # a header may be repeated, as on each printed page
                 table = Table(_kind_of(header), sheet, row, own_header=header, above=above)
-                beside = [
-                    each for each in current if _extent(each)[1] < min(header) or _extent(each)[0] > _extent(table)[1]
-                ]
+                beside = [each for each in current if _goes_on(each, table, line)]
                 current = sorted([*beside[-_MOST_BESIDE:], table], key=_extent)
                 tables.append(table)
         if not current:
@@ -89,6 +87,15 @@ def _tables_in(sheet: Sheet) -> list[Table]:
 
 def _may_hold_header(words: set[str]) -> bool:
     return bool(kind_of_header(words) or kind_of_header({each for each in words if GRID_HEADINGS.get(each) != "sense"}))
+
+
+def _goes_on(old: Table, new: Table, rest: Line) -> bool:
+    """`rest` is what else the new header's line holds. A grid goes on even if it has an empty line just there."""
+    first, last = _extent(old)
+    if last >= min(new.header) and first <= _extent(new)[1]:
+        return False
+    is_running = old.header_row == new.header_row or any(first <= column <= last for column in rest)
+    return is_running or (old.kind == "grid" and new.kind != "grid")
 
 
 def _kind_of(line: Line) -> Any:
@@ -134,7 +141,7 @@ def _stands_beside(table: Table, row: int, within: Line, header: Line) -> bool:
         )
     follows = row - 1 == table.header_row or row - 1 in table.lines
     has_variables = any(plain_heading(cell) not in GRID_HEADINGS for cell in header.values())
-    return has_gap and follows and has_variables and min(table.header) in within
+    return has_gap and follows and has_variables and min(table.header) in within and len(within) > 1
 
 
 def _split(line: Line) -> list[Line]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from solver_core.formats.tables.amounts import is_numeric
 from solver_core.formats.tables.cells import Line, Sheet, Span, name_in, word_in
-from solver_core.formats.tables.headings import GRID_HEADINGS, SENSES, kind_of_header, plain_heading
+from solver_core.formats.tables.headings import GRID_HEADINGS, MAYBE_NOTES, NOTES, SENSES, kind_of_header, plain_heading
 from solver_core.formats.tables.table import Table
 
 
@@ -13,17 +13,22 @@ def _known(cell: object) -> str | None:
     return GRID_HEADINGS.get(plain_heading(cell))
 
 
+def _may_be_variable(cell: object) -> bool:
+    return not _known(cell) and plain_heading(cell) not in NOTES | MAYBE_NOTES
+
+
 def join_header_lines(table: Table) -> None:
     """A line above or below is a part of the header only where the header alone does not name each column."""
     header, row = table.header, table.header_row
     sense = next(column for column, cell in header.items() if _known(cell) == "sense")
-    first = min((min(line) for line in table.lines.values() if word_in(line.get(sense)) in SENSES), default=0)
-    own = [cell for column, cell in header.items() if column > first and not _known(cell)]
+    holders = [line for line in table.lines.values() if word_in(line.get(sense)) in SENSES]
+    first = min(map(min, holders), default=0)
+    own = [cell for column, cell in header.items() if column > first and _may_be_variable(cell)]
     is_repeated = len(set(own)) < len(own)
     below = table.lines.get(row + 1, {})
     if below and word_in(below.get(sense)) not in SENSES and below.get(first) in (None, header.get(first)):
-        has_gaps = any(first < column <= max(header) and column not in header for column in below)
-        has_gaps |= any(_known(cell) and column not in header for column, cell in below.items())
+        unheaded = {column for column in below if first < column <= max(header) + 2 and column not in header}
+        has_gaps = any(is_numeric(line[at]) for line in holders for at in unheaded.intersection(line))
         if has_gaps or is_repeated or below.get(sense) == header[sense]:
             del table.lines[row + 1]
             table.header_row, table.own_header = row + 1, _joined(header, below, first)
@@ -34,14 +39,14 @@ def join_header_lines(table: Table) -> None:
 
 def _joined(upper: Line, lower: Line, names: int) -> Line:
     """A heading of a group holds up to the next one. It enters the names only where they would else repeat."""
-    own = [cell for column, cell in lower.items() if column > names and not _known(cell)]
+    own = [cell for column, cell in lower.items() if column > names and _may_be_variable(cell)]
     is_repeated, group, header = len(set(own)) < len(own), None, {}
     for column in sorted(upper.keys() | lower.keys()):
         top, bottom = upper.get(column), lower.get(column)
         group = group if top is None else None if _known(top) or column <= names else top
         if bottom is None or (_known(top) and not _known(bottom)):
             header[column] = top
-        elif is_repeated and group not in (None, bottom) and not _known(bottom):
+        elif is_repeated and group not in (None, bottom) and _may_be_variable(bottom):
             header[column] = f"{name_in(group)} {name_in(bottom)}"
         else:
             header[column] = bottom

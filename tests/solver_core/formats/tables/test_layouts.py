@@ -39,6 +39,10 @@ def test_a_table_beside_a_grid_reads_as_one_below_it(other, top, left):
     assert warnings_of(beside) == []
 
 
+def test_a_grid_further_right_ends_the_table_above_it():
+    assert read(placed((SETTINGS, 0, 0), (GRID_LINES, 3, 1))) == read(placed((GRID_LINES, 0, 0), (SETTINGS, 5, 0)))
+
+
 def test_two_tables_on_the_right_and_one_with_no_gap():
     below = read(placed((GRID_LINES, 0, 0), (SETTINGS, 5, 0), (ESTIMATES, 8, 0)))
     assert read(placed((GRID_LINES, 0, 0), (SETTINGS, 0, 5), (ESTIMATES, 2, 6))) == below
