@@ -11,7 +11,7 @@ import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name
 
 from benchmarks.measuring import Row
-from solver_core.formats import fill_workbook, read_problem
+from solver_core.formats import read_problem
 
 _WEEKS = 50
 _SIZES = (2_000, 20_000)
@@ -28,9 +28,7 @@ def _workbook(lines: Sequence[Sequence[Any]], decisions: str, objective: str, li
             sheet.write_row(row, 0, line)
         for name, value in names.items():
             book.define_name(f"Plan!solver_{name}", f"=Plan!{value}" if isinstance(value, str) else f"={value}")
-    # With a plan and the formulas' values in it, as a spreadsheet program would have saved it.
-    problem = read_problem(saved.getvalue())
-    return fill_workbook(saved.getvalue(), dict.fromkeys(problem.variables, 7.0))
+    return saved.getvalue()
 
 
 def products_by_weeks(size: int) -> bytes:
@@ -68,10 +66,10 @@ def routes(size: int) -> bytes:
     return _workbook(lines, f"$D$2:$D${size + 1}", "$E$1", [(f"$G$2:$G${nodes + 1}", 2, f"$H$2:$H${nodes + 1}")])
 
 
-def _seconds(work: Callable[[], object]) -> float:
+def _timed(work: Callable[[], Any]) -> tuple[float, Any]:
     began = time.process_time()
-    work()
-    return time.process_time() - began
+    result = work()
+    return time.process_time() - began, result
 
 
 def solver_workbooks() -> Iterator[Row]:
@@ -82,9 +80,9 @@ def solver_workbooks() -> Iterator[Row]:
     }
     for shape, make in shapes.items():
         files = [make(size) for size in _SIZES]
-        nonzeros = [len(read_problem(file).coefficients) for file in files]
-        times = [_seconds(partial(read_problem, file)) for file in files]
-        peers = [_seconds(partial(openpyxl.load_workbook, io.BytesIO(file))) for file in files]
+        times, problems = zip(*(_timed(partial(read_problem, file)) for file in files), strict=True)
+        nonzeros = [len(problem.coefficients) for problem in problems]
+        peers = [_timed(partial(openpyxl.load_workbook, io.BytesIO(file)))[0] for file in files]
         yield Row(
             f"Reading a Solver workbook of 2,000 and 20,000 decision cells: {shape}",
             f"openpyxl, only reading the cells: {peers[0]:.2f} and {peers[1]:.2f} s",

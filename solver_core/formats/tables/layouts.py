@@ -1,6 +1,5 @@
 """Grids in other layouts, brought into the usual one: a header of two lines, and variables down the side."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 from solver_core.formats.tables.amounts import is_numeric
@@ -53,29 +52,24 @@ def _joined(upper: Line, lower: Line, names: int) -> Line:
     return header
 
 
-def grids_on_their_side(sheet: Sheet) -> Iterator[Table]:
-    """Those with a line for each variable, and lines called `sense` and `limit`. Each comes on a turned sheet."""
+def grid_on_its_side(sheet: Sheet) -> Table | None:
+    """One with a line for each variable, and lines called `sense` and `limit`. It comes on a turned sheet."""
     for row, line in sheet.lines.items():
         names = min(line)
-        holders = (
-            {column for column, cell in line.items() if word_in(cell) in SENSES}
-            if _known(line[names]) == "sense"
-            else ()
-        )
-        if not holders or not (top := _line_of_names(sheet, row, holders)):
+        if _known(line[names]) != "sense":
             continue
-        rows = _rows_from(sheet, top, names, holders)
-        if row in rows:
-            turned = _turned(sheet, rows, names)
-            if kind_of_header({plain_heading(cell) for cell in turned.lines[names + 1].values()}) == "grid":
-                table = Table(
-                    "grid", turned, names + 1, {at: each for at, each in turned.lines.items() if at > names + 1}
-                )
-                for later in (at for at, each in sheet.lines.items() if at > rows[-1] and _has_numbers(each, holders)):
-                    table.warn("ignored_input", names + 1, later - 1, "This line stands apart, and was passed over.")
-                    break
-                yield table
-                return
+        holders = {column for column, cell in line.items() if word_in(cell) in SENSES}
+        top = _line_of_names(sheet, row, holders) if holders else None
+        if not top or row not in (rows := _rows_from(sheet, top, names, holders)):
+            return None
+        turned, header_row = _turned(sheet, rows, names), names + 1
+        if kind_of_header({plain_heading(cell) for cell in turned.lines[header_row].values()}) != "grid":
+            return None
+        table = Table("grid", turned, header_row, {at: each for at, each in turned.lines.items() if at > header_row})
+        if later := [at for at, each in sheet.lines.items() if at > rows[-1] and _has_numbers(each, holders)]:
+            table.warn("ignored_input", header_row, later[0] - 1, "This line stands apart, and was passed over.")
+        return table
+    return None
 
 
 def _has_numbers(line: Line, columns: set[int]) -> bool:
@@ -108,9 +102,10 @@ def _rows_from(sheet: Sheet, top: int, names: int, holders: set[int]) -> list[in
 
 def _turned(sheet: Sheet, rows: list[int], names: int) -> Sheet:
     lines: dict[int, Line] = {}
+    notes = {column for column, cell in sheet.lines[rows[0]].items() if plain_heading(cell) in NOTES} - {names}
     for row in rows:
         for column, cell in sheet.lines[row].items():
-            if column >= names:
+            if column >= names and column not in notes:
                 lines.setdefault(column + 1, {})[row - 1] = cell
     merged = [Span(left + 1, top - 1, right + 1, bottom - 1) for top, left, bottom, right in sheet.merged]
     doubted = {(column + 1, row - 1): doubt for (row, column), doubt in sheet.doubted.items()}

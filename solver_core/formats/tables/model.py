@@ -13,7 +13,7 @@ from solver_core.formats.tables.estimates import declared_in
 from solver_core.formats.tables.finding import doubts_on, find_tables, no_table
 from solver_core.formats.tables.grid import read_grid
 from solver_core.formats.tables.headings import SETTINGS_HEADING
-from solver_core.formats.tables.layouts import grids_on_their_side, join_header_lines
+from solver_core.formats.tables.layouts import grid_on_its_side, join_header_lines
 from solver_core.formats.tables.table import Table, calculated, read_book
 from solver_core.formats.tables.workbook import Workbook
 from solver_core.model.errors import Fault, InputError, Notice, listed, quoted, suggestion
@@ -156,7 +156,7 @@ def _in_usual_layout(grids: list[Table]) -> list[Table]:
 
 
 def _on_their_side(sheets: list[Sheet]) -> list[Table]:
-    return [grid for sheet in sheets if not sheet.hidden for grid in grids_on_their_side(sheet)]
+    return [grid for sheet in sheets if not sheet.hidden and (grid := grid_on_its_side(sheet))]
 
 
 def _new_draft(tables: list[Table], new_draft: NewDraft) -> Draft:

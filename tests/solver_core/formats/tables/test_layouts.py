@@ -58,6 +58,7 @@ def test_two_tables_on_the_right_and_one_with_no_gap():
             Plan=[["row", "Products", None, "sense", "limit"], [None, "chairs", "tables"], *GRID_LINES[1:]],
         ),
         text(SIDEWAYS),
+        text([*line, "checked" if at else "Remarks"] for at, line in enumerate(SIDEWAYS)),
         text([["Workshop"], [], *([None, *line] for line in SIDEWAYS), [], ["By Ann"]], ";").replace(", ", ";"),
         text([SIDEWAYS[0], *SIDEWAYS[3:], *SIDEWAYS[1:3]]),
         workbook(Cover=[["Plan"]], Plan=SIDEWAYS),
