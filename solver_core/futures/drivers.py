@@ -12,7 +12,7 @@ from solver_core.futures.inputs import NO_PARAMETER, NOT_OBSERVED
 from solver_core.futures.random_model import NO_COLUMN, Kind, RandomModel
 from solver_core.model.arrays import Array, plain
 
-_BINS = 20
+_BINS, _MOST_FUTURES = 20, 20_000
 _END = 0.1  # An input is low or high in this share of futures.
 _MOST_DRIVERS, _LEAST_SHARE = 10, 0.001
 _FALSE_ALARMS = 0.001  # the chance that noise alone puts any input on a list
@@ -28,10 +28,14 @@ class Drivers:
         # By input and bin: the futures, those that fail, those with no objective value, and the sum of the others.
         self._futures, self._failed, self._unvalued, self._sums = np.zeros((4, len(self._watched) * _BINS))
         self._origin: float | None = None  # Values are taken about this one, so that their size hides no variance.
-        self._squares = 0.0
+        self._squares, self._count = 0.0, 0
 
     def add(self, shares: Array, values: Array, holds: Array) -> None:
         """`shares` is (sources, futures), and `values` has the first objective's."""
+        if (room := _MOST_FUTURES - self._count) <= 0:
+            return
+        shares, values, holds = shares[:, :room], values[:room], holds[:room]
+        self._count += len(holds)
         bins = np.minimum((self._percentiles_at(shares.T) * _BINS).astype(np.intp), _BINS - 1) + self._starts
         size, is_known = len(self._sums), np.isfinite(values)
         if self._origin is None and is_known.any():
@@ -39,7 +43,8 @@ class Drivers:
         values = np.where(is_known, values - (self._origin or 0), 0)
         self._futures += np.bincount(bins.ravel(), minlength=size)
         self._failed += np.bincount(bins[~holds].ravel(), minlength=size)
-        self._unvalued += np.bincount(bins[~is_known].ravel(), minlength=size)
+        if not is_known.all():
+            self._unvalued += np.bincount(bins[~is_known].ravel(), minlength=size)
         self._sums += np.bincount(bins.ravel(), values.repeat(bins.shape[1]), size)
         self._squares += float(values @ values)
 

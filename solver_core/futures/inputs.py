@@ -121,18 +121,24 @@ class Inputs:
         slopes = self._formulas.slopes(np.append(1, means), np.append(0, self.spreads[basics]))
         return vstack([found, self._results_by_input(slopes)], "csr")
 
-    def quantities_of(self, chosen: Array) -> Callable[[Array], Array]:
-        """Gives the map from shares, as (futures, sources), to (futures, chosen quantities)."""
-        if not len(chosen) or chosen.max() < len(self):
-            return self._deviations_of(chosen)
-        deviations_at, means = self._deviations_of(np.arange(len(self))), self._result_moments[0]
+    def sums_of(self, forms: Any) -> Callable[[Array], Array]:
+        """Gives the map from shares to (sums, futures), for sparse forms of (sums, quantities)."""
+        forms = forms.tocsr()
+        used = np.flatnonzero(np.bincount(forms.indices, forms.data != 0, self.width))
+        has_results = len(used) and used[-1] >= len(self)
+        # Taking most of the inputs out of a block costs more than drawing the others too.
+        used = np.arange(len(self)) if has_results or len(used) > 0.8 * len(self) else used
+        of_inputs, deviations_at = forms[:, used], self.deviations_of(used)
+        if not has_results:
+            return lambda shares: of_inputs @ deviations_at(shares).T
+        of_results = forms[:, len(self) :]
+        means = (of_results @ self._result_moments[0])[:, None]
 
-        def quantities_at(shares: Array) -> Array:
+        def sums_at(shares: Array) -> Array:
             deviations = deviations_at(shares)
-            found = np.vstack([deviations.T, self._results(deviations) - means[:, None]])
-            return (found if len(chosen) == self.width else found[chosen]).T
+            return of_inputs @ deviations.T + (of_results @ self._results(deviations) - means)
 
-        return quantities_at
+        return sums_at
 
     def cells_at(self, deviations: Array) -> Array:
         """From the deviations of (futures, inputs) to those of (futures, cells)."""
@@ -168,7 +174,8 @@ class Inputs:
         shares[:, self.line_source] = lines.middles
         return shares
 
-    def _deviations_of(self, chosen: Array) -> Callable[[Array], Array]:
+    def deviations_of(self, chosen: Array) -> Callable[[Array], Array]:
+        """Gives the map from shares, as (futures, sources), to (futures, chosen inputs)."""
         is_observed, lines, source = self.observed[chosen] != NOT_OBSERVED, self.lines, self.line_source
         drawn = chosen[~is_observed]
         percentiles, shapes = Percentiles(self.sources, drawn), Trapezoids(self.points[drawn])
@@ -206,14 +213,15 @@ class Inputs:
             shares, weights = self.shares_of_lines(self.lines), self.lines.weights
         else:
             shares, weights = self.stratified_shares(count, np.random.default_rng(0)), np.full(count, 1 / count)
-        deviations_at, size = self._deviations_of(np.arange(len(self))), max(_BLOCK_NUMBERS // self.width, 1)
+        deviations_at, size = self.deviations_of(np.arange(len(self))), max(_BLOCK_NUMBERS // self.width, 1)
         # Sums are taken about one future's values, so that a large mean does not swamp a small variance.
         origin = self._results(deviations_at(shares[:1]))
         first, second = np.zeros((2, len(origin)))
         for start in range(0, len(weights), size):
-            values = self._results(deviations_at(shares[start : start + size])) - origin
+            values = self._results(deviations_at(shares[start : start + size]))
+            values -= origin
             first += values @ weights[start : start + size]
-            second += values**2 @ weights[start : start + size]
+            second += np.square(values, out=values) @ weights[start : start + size]
         return origin[:, 0] + first, np.sqrt((second - first**2).clip(0))
 
     def _add_parameters(self, cells: UncertainCells, parameters: Parameters, named_groups: Array) -> tuple[Array, ...]:

@@ -141,8 +141,8 @@ class RandomModel:
         """Gives the map from shares, as (futures, sources), to the deviations of the chosen cells or of all."""
         chosen = np.arange(len(self.points)) if chosen is None else chosen
         if self.inputs.are_cells:
-            return self.inputs.quantities_of(chosen)
-        sums_at = self._forms_of(self.inputs.loads[chosen])
+            return self.inputs.deviations_of(chosen)
+        sums_at = self.inputs.sums_of(self.inputs.loads[chosen])
         return lambda shares: sums_at(shares).T
 
     def sums_of(self, weights: Any) -> Callable[[Array], Array]:
@@ -150,7 +150,7 @@ class RandomModel:
 
         Formulas are added up before any future is drawn, so this is far quicker than working out every cell.
         """
-        return self._forms_of(weights @ self.inputs.loads)
+        return self.inputs.sums_of(weights @ self.inputs.loads)
 
     def stratified_shares(self, count: int, stream: int) -> Array:
         """(futures, sources), spread more evenly than independent draws."""
@@ -171,12 +171,3 @@ class RandomModel:
         if self.inputs.are_lines and futures >= len(lines):
             return lines.effective_count
         return 1 / (1 / futures + 1 / lines.effective_count)
-
-    def _forms_of(self, forms: Any) -> Callable[[Array], Array]:
-        """For sparse forms of (sums, quantities), which give (sums, futures)."""
-        forms = forms.tocsr()
-        used = np.unique(forms.indices[forms.data != 0])
-        # Taking most of the quantities out of a block costs more than drawing the others too.
-        used = np.arange(self.inputs.width) if len(used) > 0.8 * self.inputs.width else used
-        forms, quantities_at = forms[:, used], self.inputs.quantities_of(used)
-        return lambda shares: forms @ quantities_at(shares).T

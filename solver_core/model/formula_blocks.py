@@ -27,6 +27,7 @@ from solver_core.model.formulas import (
 )
 
 _UFUNCS: dict[int, Any] = {MULTIPLY: np.multiply, DIVIDE: np.divide, POWER: np.power, MIN: np.minimum, MAX: np.maximum}
+_CACHED_NUMBERS = 2**14  # Operands are gathered in pieces that stay in the cache.
 _ONE = 0  # the basic value that is always 1
 _LONGEST_FORM = 24  # a longer sum becomes a basic value, so that running totals stay linear in size
 
@@ -61,11 +62,14 @@ class CompiledFormulas:
         """(width, futures) for draws of shape (moving parameters, futures)."""
         values = np.empty((self.width, draws.shape[1]))
         values[_ONE], values[1 : self._first] = 1, draws
+        size = max(_CACHED_NUMBERS // max(draws.shape[1], 1), 1)
         for operation, start, stop, how in self._steps:
             if operation == ADD:
                 values[start:stop] = how @ values[:start]
-            else:
-                _UFUNCS[operation](values.take(how[0], axis=0), values.take(how[1], axis=0), out=values[start:stop])
+                continue
+            for at in range(0, stop - start, size):
+                left, right = (values.take(each[at : at + size], axis=0) for each in how)
+                _UFUNCS[operation](left, right, out=values[start + at : start + at + len(left)])
         return values
 
     def values(self, draws: Array) -> Array:

@@ -8,8 +8,8 @@ from scipy.optimize import linprog
 
 import fuzzyplex
 import solver_core
-from solver_core.methods.registry import METHODS
 from solver_core.history import recording
+from solver_core.methods.registry import METHODS
 from solver_core.stochastic import sampled_losses
 from tests.solver_core.deciding.stock import demands, newsvendor, newsvendor_value
 from tests.solver_core.models import lp_file, model
@@ -180,7 +180,9 @@ def test_the_bound_and_the_gain_cover_the_truth(monkeypatch):
     monkeypatch.setattr(sampled_losses, "_MOST_FUTURES", 64)
     monkeypatch.setattr(sampled_losses, "_ESTIMATES", 8)
     best = newsvendor_value(demands(20, 100, 240)[800])
-    results = [fuzzyplex.solve(newsvendor(), adjustable="sell", measure="mean", futures=100, seed=seed) for seed in range(40)]
+    results = [
+        fuzzyplex.solve(newsvendor(), adjustable="sell", measure="mean", futures=100, seed=seed) for seed in range(40)
+    ]
     gains = [(each.gain["interval"], newsvendor_value(each.plan["order"]) - newsvendor_value(115)) for each in results]
     assert sum(low < truth < high for (low, high), truth in gains) >= 35
     found = [each.best_possible for each in results]
