@@ -7,16 +7,20 @@ import orjson
 from marshmallow import Schema, fields
 
 from api.tasks import File, TaskContext, parsed_result
-from services.errors import NotFoundError
+from services.errors import ConflictError, NotFoundError
+from services.jobs.jobs import Jobs
 from services.jobs.validation import size_of
 from services.models.parsing import Overrides, opened
+from services.models.versions import Models
 from services.tenants.tenants import Tenant
-from solver_core import InputError
+from solver_core import InputError, Limits, Problem, proposed_timing
 from solver_core.formats import (
     as_document,
     detect_format,
     dump_json,
+    fill_workbook,
     holds_only_estimates,
+    is_workbook,
     load,
     parse_json,
     read_plan,
@@ -54,19 +58,53 @@ def reading(context: TaskContext, tenant: Tenant, body: bytes, overrides: Overri
             return dump_json({"holds": "sheets", "sheets": titles})
         raise
     size = size_of(problem)
-    numbers = size["nonzeros"] + size["rows"] + sum(len(each.columns) for each in problem.objectives)
+    document = _editable(problem)
     return dump_json(
         {
             "holds": "model",
             "size": size,
-            "workbook": problem.workbook and problem.workbook.to_dict(),
-            "document": sided_document(problem.as_written()) if numbers <= _MOST_EDITED_NUMBERS else None,
+            "workbook": _workbook_of(problem, context.limits, document if isinstance(content, bytes) else None),
+            "document": document,
+            "timing": document and asdict(proposed_timing(problem)),
             "scenarios": scenarios_in(
                 content if isinstance(content, dict) else as_document(data, _sheet_in(overrides)), context.limits
             ),
             "warnings": [asdict(warning) for warning in problem.warnings],
         }
     )
+
+
+def _editable(problem: Problem) -> dict[str, Any] | None:
+    numbers = len(problem.coefficients) + len(problem.constraints) + sum(len(o.columns) for o in problem.objectives)
+    return sided_document(problem.as_written()) if numbers <= _MOST_EDITED_NUMBERS else None
+
+
+def _workbook_of(problem: Problem, limits: Limits, saved: dict[str, Any] | None = None) -> dict[str, Any] | None:
+    """Describe a Solver workbook, with its `source` for a job and its model as it was `saved`, without estimates."""
+    if not (workbook := problem.workbook):
+        return None
+    source = as_document(workbook.file)["source"] | {"sheet": workbook.sheet}
+    saved = saved or _editable(read_problem({"source": source}, None, limits))
+    return workbook.to_dict() | {"source": source, "ending": workbook.ending, "saved": saved}
+
+
+def job_workbook(context: TaskContext, tenant: Tenant, job_id: str) -> bytes:
+    jobs = Jobs(context.store, tenant.name)
+    sent = jobs.sent(job_id)
+    # Every look at a result asks for this, so a model that can hold no workbook is not parsed.
+    if not (is_workbook(sent) or b'"base64"' in sent or b'"model"' in sent):
+        return dump_json(None)
+    return dump_json(_workbook_of(_problem_of(context, tenant, job_id), context.limits))
+
+
+def model_workbook(context: TaskContext, tenant: Tenant, version_id: str) -> bytes:
+    problem = Models(context.store, tenant).reader(version_id, context.parsed)({})
+    return dump_json(_workbook_of(problem, context.limits))
+
+
+def _problem_of(context: TaskContext, tenant: Tenant, job_id: str) -> Problem:
+    models = Models(context.store, tenant)
+    return Jobs(context.store, tenant.name).problem(job_id, context.limits, lambda id: models.reader(id, context.parsed))
 
 
 def _sheet_in(overrides: Overrides) -> Overrides:
@@ -92,8 +130,12 @@ def job_briefing(context: TaskContext, tenant: Tenant, job_id: str) -> bytes:
     return orjson.dumps(briefing_on(parsed_result(context, tenant, job_id)))
 
 
-def other_plan_file(context: TaskContext, tenant: Tenant, job_id: str, key: str) -> File:
+def other_plan_file(context: TaskContext, tenant: Tenant, job_id: str, key: str, is_filled: bool) -> File:
     result = parsed_result(context, tenant, job_id)
     if not (other := other_plans(result).get(key)):
         raise NotFoundError("The result has no such plan.")
-    return File.of("xlsx", [other_plan_xlsx(result, other)])
+    if not is_filled:
+        return File.of("xlsx", [other_plan_xlsx(result, other)])
+    if not (workbook := _problem_of(context, tenant, job_id).workbook):
+        raise ConflictError("The job's model did not come as a workbook with a saved Solver model.")
+    return File.of(workbook.ending, [fill_workbook(workbook.file, other.plan, workbook.sheet, context.limits)])

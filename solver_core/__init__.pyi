@@ -1,6 +1,7 @@
 from .crisp.run import WarmStart as WarmStart
 from .deciding.findings import Findings as Findings
 from .deciding.question import as_decision as as_decision
+from .deciding.timing import proposed_timing as proposed_timing
 from .engines.interface import Status as Status
 from .history import History as History
 from .history.log import KIND_NAMES as KIND_NAMES

@@ -58,20 +58,20 @@ export function table(columns, rows) {
 }
 
 // Only one page of rows is ever in the document, however many there are.
-export function pagedTable(columns, rows, nameOf) {
-  if (rows.length <= PAGE_ROWS) return table(columns, rows);
+export function pagedTable(columns, rows, nameOf, pageRows = PAGE_ROWS) {
+  if (rows.length <= pageRows) return table(columns, rows);
   let shown = rows;
   let start = 0;
   const [holder, place] = [h("div"), h("span", { class: "note", "aria-live": "polite" })];
   const turn = (by) => {
     start += by;
-    fill(holder, table(columns, shown.slice(start, start + PAGE_ROWS)));
-    const last = Math.min(start + PAGE_ROWS, shown.length);
+    fill(holder, table(columns, shown.slice(start, start + pageRows)));
+    const last = Math.min(start + pageRows, shown.length);
     place.textContent = last ? `${start + 1} to ${last} of ${shown.length.toLocaleString("en")}` : "No name matches";
     back.disabled = start === 0;
     next.disabled = last === shown.length;
   };
-  const [back, next] = [button("Previous", () => turn(-PAGE_ROWS)), button("Next", () => turn(PAGE_ROWS))];
+  const [back, next] = [button("Previous", () => turn(-pageRows)), button("Next", () => turn(pageRows))];
   const oninput = ({ target }) => {
     shown = rows.filter((row) => nameOf(row).toLowerCase().includes(target.value.toLowerCase()));
     turn(-start);

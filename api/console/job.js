@@ -11,18 +11,24 @@ export async function jobView(id) {
   const [title, facts, actions, body] = [h("h1"), note(), h("div", { class: "bar" }), h("div")];
   const [progress, search] = [h("p", { "aria-live": "polite" }), h("div")];
   const view = h("div", {}, h("div", { class: "heading" }, h("div", {}, title, facts), actions), body);
+  async function stopEarly() {
+    await post(`${path}/stop`);
+    fill(stop, "Stopping, and testing the best plan so far…").disabled = true;
+  }
+  const stop = workButton("Stop and keep the best plan", stopEarly, { class: "primary" });
   const waiting = card(
     "Solving",
     h("progress", { "aria-label": "Solving" }),
     progress,
     search,
-    button("Cancel", () => post(`${path}/cancel`)),
+    h("div", { class: "bar" }, stop, button("Cancel", () => post(`${path}/cancel`))),
   );
 
   async function show(job) {
     fill(title, userText(job.name ?? "Result"));
     fill(facts, factsOf(job));
     if (["queued", "running"].includes(job.state)) {
+      stop.hidden = job.state === "queued";
       fill(progress, progressInWords(job));
       fill(search, job.progress?.search && searchPlot(job.progress.search, job.progress.stage));
       if (!body.contains(waiting)) fill(body, waiting);

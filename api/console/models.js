@@ -8,7 +8,7 @@ import { attempt, fileButton, fileStem, workButton } from "./widgets.js";
 const pathOf = (name) => `models/${encodeURIComponent(name)}`;
 const sizeOf = ({ size }) => `${counted(size.rows, "limit")}, ${counted(size.columns, "variable")}`;
 const openButton = ({ name, version }) =>
-  workButton("Open", () => openFrom(`${pathOf(name)}/problem`, { version }, { title: name, storedAs: name }));
+  workButton("Open", () => openFrom(pathOf(name), { version }, { title: name, storedAs: name }));
 
 function downloadButton({ name, version }) {
   return button("Download", async () => {

@@ -130,6 +130,23 @@ export function smallShape(points, [low, high]) {
   );
 }
 
+// Past values in a table's cell, from the least to the greatest.
+export function smallHistogram(values) {
+  const [low, high] = extent(values, 0);
+  const counts = Array(Math.min(12, Math.ceil(2 * Math.sqrt(values.length)))).fill(0);
+  for (const value of values)
+    counts[Math.min(counts.length - 1, Math.floor(((value - low) / (high - low)) * counts.length))] += 1;
+  const [width, unit] = [132 / counts.length, 17 / Math.max(...counts)];
+  return h(
+    "svg",
+    { viewBox: "0 0 140 22", class: "small", "aria-hidden": "true" },
+    h("path", { d: "M0 20H140", class: "line grid" }),
+    counts.map((count, at) =>
+      h("rect", { x: 4 + at * width, y: 20 - count * unit, width: width - 1, height: count * unit, class: "column" }),
+    ),
+  );
+}
+
 // A bar in a table's cell, from 0 to the value, on a scale that its column shares.
 export function smallBar(value, [low, high], kind = "") {
   const [zero, end] = [0, value].map((each) => 1 + ((each - low) / (high - low || 1)) * 138);

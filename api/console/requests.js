@@ -1,6 +1,8 @@
 // From a model and a planner's question to a job.
 import { amount, percent, toNumber } from "./amounts.js";
 import { get, post } from "./api.js";
+import { estimatesSince } from "./documents.js";
+import { observedNames } from "./observations.js";
 
 export const USUAL_RELIABILITY = 0.95;
 export const USUAL_FUTURES = 10_000;
@@ -25,14 +27,31 @@ export function forReliability(model, reliability, { method, ...options } = {}) 
   return asking(model, method ?? model.method ?? "auto", { decide: true, reliability, ...options }, ["ladder"]);
 }
 
-export const forJudging = (model, plan) =>
-  asking(model, "evaluate", { plan }, [...RULES, "budget", "ladder", "reliability", "exact"]);
+const OF_CHOOSING = [...RULES, "budget", "decide", "ladder", "reliability", "exact", "measure", "risk_aversion"];
+
+export const forJudging = (model, plan) => asking(model, "evaluate", { plan }, OF_CHOOSING);
 export const forMethod = (model, method, options, dropped = []) => asking(model, method, options, dropped);
 
-export const fixedPart = ({ stress }, plan) => {
+// The part of a plan that is decided now.
+export function fixedPart({ stress, policy }, plan) {
   const later = new Set(stress?.adjustable);
-  return Object.fromEntries(Object.entries(plan).filter(([name]) => !later.has(name)));
-};
+  const isNow = (name) => (policy ? Object.hasOwn(policy.now, name) : !later.has(name));
+  return Object.fromEntries(Object.entries(plan).filter(([name]) => isNow(name)));
+}
+
+// A model from a Solver workbook goes as that workbook and its estimates, so that the plan can be put into its cells.
+export function withWorkbook(model, workbook) {
+  if (!workbook?.saved) return model;
+  const { parameters, variables, objectives, constraints, ...settings } = model;
+  const observed = new Set(observedNames(model));
+  const data = estimatesSince(workbook.saved, model).filter(
+    ({ parameter, row, variable }) => variable || !observed.has(parameter ?? row),
+  );
+  return { ...settings, source: workbook.source, ...(data.length > 0 && { data }) };
+}
+
+// `path` is that of a job or a stored model. It gives null for a model that did not come as a Solver workbook.
+export const workbookOf = (path, query) => get(`console/data/${path}/workbook`, query);
 
 // Runs of one model share its name, so a label tells them apart.
 function questionInWords({ method, options, objectives }) {
@@ -42,22 +61,26 @@ function questionInWords({ method, options, objectives }) {
     .map(({ weight }) => amount(toNumber(weight ?? 1)))
     .join(" : ")}`;
   const words = { auto: null, evaluate: "a given plan", pareto: "trade-offs", weighted_max_min: weights };
-  return [method in words ? words[method] : method, share].filter(Boolean).join(", ") || "best on paper";
+  const measure = { cvar: "by its bad futures", ranked: "on paper" }[options.measure];
+  return [method in words ? words[method] : method, share, measure].filter(Boolean).join(", ") || "best on paper";
 }
 
 // It gives the job's id, or nothing for a batch.
-export async function start(request, changedFrom) {
-  if (request.base) return open("batches", await post("batches", {}, JSON.stringify(request)));
+export async function start(request, changedFrom, workbook) {
+  if (request.base) {
+    const batch = { ...request, base: withWorkbook(request.base, workbook) };
+    return open("batches", await post("batches", {}, JSON.stringify(batch)));
+  }
   const labels = { question: questionInWords(request), changed_from: changedFrom };
-  const job = await post("jobs", {}, JSON.stringify({ ...request, labels }));
+  const job = await post("jobs", {}, JSON.stringify({ ...withWorkbook(request, workbook), labels }));
   open("jobs", job);
   return job.id;
 }
 
 // For a model too large to edit: its file goes as it is, and the question goes in the query.
-export async function startOnFile(file, { method, options }) {
+export async function startOnFile(file, { method, options }, sheet) {
   const query = Object.entries(options).map(([name, value]) => [name, JSON.stringify(value)]);
-  open("jobs", await post("jobs", { method, ...Object.fromEntries(query) }, file));
+  open("jobs", await post("jobs", { method, sheet, ...Object.fromEntries(query) }, file));
 }
 
 export function open(kind, { id }) {
@@ -66,5 +89,7 @@ export function open(kind, { id }) {
 
 // Puts another question to a job's model.
 export async function askAgain(job, question) {
-  await start(await question(await get(`jobs/${job.id}/problem`, { format: "json" })), job.id);
+  const path = `jobs/${job.id}`;
+  const [model, workbook] = await Promise.all([get(`${path}/problem`, { format: "json" }), workbookOf(path)]);
+  await start(await question(model), job.id, workbook);
 }

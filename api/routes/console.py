@@ -6,7 +6,7 @@ from flask import Blueprint, Response, request
 from api import console_tasks, queries
 from api.replies import download, reply
 from api.requests import bearer_token, in_reader, with_body
-from api.wiring import wiring
+from api.wiring import models, wiring
 from services.tenants.sign_in import SignInLinks
 
 # Routes below it need a key.
@@ -45,4 +45,16 @@ def get_briefing(job_id: str) -> Response:
 
 @blueprint.get(f"{KEYED_PREFIX}jobs/<job_id>/plans/<key>")
 def get_other_plan(job_id: str, key: str) -> Response:
-    return download(in_reader(console_tasks.other_plan_file, job_id, key), "plan")
+    is_filled = request.args.get("format") == "filled"
+    return download(in_reader(console_tasks.other_plan_file, job_id, key, is_filled), "plan")
+
+
+@blueprint.get(f"{KEYED_PREFIX}jobs/<job_id>/workbook")
+def get_job_workbook(job_id: str) -> Response:
+    return reply(orjson.Fragment(in_reader(console_tasks.job_workbook, job_id)))
+
+
+@blueprint.get(f"{KEYED_PREFIX}models/<name>/workbook")
+def get_model_workbook(name: str) -> Response:
+    version = models().version(name, request.args.get("version", type=int))
+    return reply(orjson.Fragment(in_reader(console_tasks.model_workbook, version["id"])))

@@ -68,7 +68,7 @@ export function intake(examples, text, onRead) {
         "div",
         { class: "drop" },
         h("p", {}, h("strong", {}, "Drop a workbook or a model here")),
-        note("xlsx, CSV, LP, MPS or JSON"),
+        note("A workbook with a Solver model, or xlsx, CSV, LP, MPS or JSON"),
         fileButton("Choose a file", take, "primary"),
       ),
       model.element,

@@ -1,20 +1,27 @@
 // The model as it was read, so that its author can check it.
-import { pointsOf, variablesOf } from "../documents.js";
+import { isFormula, pointsOf, variablesOf } from "../documents.js";
 import { button, counted, figure, fill, h, note, pagedTable, userText } from "../dom.js";
 import { RULES } from "../requests.js";
 
 const [MOST_TERMS, MOST_LINES_OPEN] = [30, 12];
 const SIGNS = { "<=": "≤", ">=": "≥", "=": "=" };
+const SET_ELSEWHERE = ["plan", "against", "fixed", "adjustable", "periods"];
 const SETTINGS = ["tolerance", "range", ...RULES, "priority", "weight", "slip"];
 
-const shown = (value) => figure(pointsOf(value));
+const LONGEST_FORMULA = 120;
+
+function shown(value) {
+  if (!isFormula(value)) return figure(pointsOf(value));
+  const text = value.length > LONGEST_FORMULA ? `${value.slice(1, LONGEST_FORMULA)}…` : value.slice(1);
+  return /^[\p{L}\p{N}_]+$/u.test(text) ? text : `(${text})`;
+}
 
 function sum(terms, constant, most = MOST_TERMS) {
   const entries = Object.entries(terms ?? {});
   const parts = entries.slice(0, most).map(([name, value], at) => {
     const isNegative = shown(value).startsWith("-");
     const size = isNegative ? shown(value).slice(1) : shown(value);
-    return [isNegative ? " − " : at ? " + " : "", size === "1" ? "" : `${size} `, h("em", {}, userText(name))];
+    return [isNegative ? " − " : at ? " + " : "", size === "1" ? "" : `${size} ${isFormula(value) ? "× " : ""}`, h("em", {}, userText(name))];
   });
   const unfold = () => fill(element, sum(terms, constant, 10 * most));
   const more = entries.length > most && [
@@ -44,7 +51,7 @@ function rangeInWords({ lower = 0, upper, integer } = {}) {
   return `${integer ? "a whole number" : "any amount"}${ends.length ? `, ${ends.join(" and ")}` : ""}`;
 }
 
-export function understood(model) {
+export function understood(model, isSecond) {
   const rows = [...model.objectives, ...model.constraints];
   const byRange = Map.groupBy(variablesOf(model), (name) => rangeInWords(model.variables?.[name]));
   const named = ([, names]) => [
@@ -52,12 +59,12 @@ export function understood(model) {
     names.length > MOST_TERMS && ` and ${figure(names.length - MOST_TERMS)} more`,
   ];
   const settings = Object.entries({ method: model.method, ...model.options }).filter(
-    ([name, value]) => value != null && name !== "plan",
+    ([name, value]) => value != null && !SET_ELSEWHERE.includes(name),
   );
   return h(
     "details",
-    { open: rows.length <= MOST_LINES_OPEN, class: "understood" },
-    h("summary", {}, "What was understood"),
+    { open: !isSecond && rows.length <= MOST_LINES_OPEN, class: "understood" },
+    h("summary", {}, isSecond ? "The same as formulas" : "What was understood"),
     pagedTable(
       [
         ["Objective or limit", (row) => userText(row.name)],

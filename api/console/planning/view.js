@@ -4,12 +4,13 @@ import { hasUncertainLimits, isEqual } from "../documents.js";
 import { button, card, counted, fill, h, labelled, note, userText } from "../dom.js";
 import { methods, start, startOnFile } from "../requests.js";
 import { attempt, fileStem, warningList, workButton } from "../widgets.js";
-import { checkedModel, draft, read, written } from "./draft.js";
+import { checkedModel, draft, read, sentModel, written } from "./draft.js";
 import { estimatesCard } from "./estimates.js";
-import { futureSettings } from "./futures.js";
 import { intake } from "./intake.js";
 import { QUESTIONS, questionIn } from "./questions/index.js";
+import { timingCard } from "./timing.js";
 import { understood } from "./understood.js";
+import { savedModel } from "./workbook.js";
 
 let examples;
 let takeFile;
@@ -22,6 +23,10 @@ for (const type of ["dragover", "drop"]) {
     if (type === "drop") takeFile(event.dataTransfer.files[0]);
   });
 }
+
+addEventListener("keydown", ({ key, ctrlKey, metaKey }) => {
+  if (key === "Enter" && (ctrlKey || metaKey)) document.querySelector(".planning .run")?.click();
+});
 
 export async function planningView() {
   examples ??= await (await fetch("console/examples.json")).json();
@@ -36,12 +41,17 @@ export async function planningView() {
 
   function showDraft() {
     const messages = h("div");
+    const formulas = () => understood(draft.model, Boolean(draft.workbook));
     const reading = h(
       "div",
       {},
-      draft.model ? understood(draft.model) : note("This model is too large to edit here, and will be sent as it is."),
+      draft.model ? formulas() : note("This model is too large to edit here, and will be sent as it is."),
     );
-    const onEdit = () => fill(reading, Object.assign(understood(draft.model), { open: reading.firstChild.open }));
+    const timing = draft.model && timingCard();
+    function onEdit() {
+      fill(reading, Object.assign(formulas(), { open: reading.firstChild.open }));
+      timing.refresh();
+    }
     const numbers = draft.model && estimatesCard(showDraft, onEdit);
     takeFile = (file) => attempt(messages, () => read(file).then(showDraft));
     fill(
@@ -49,7 +59,7 @@ export async function planningView() {
       h("h1", {}, userText(draft.title)),
       modelCard(reading, messages, showIntake),
       warningList(draft.warnings),
-      h("div", { class: "steps" }, numbers, questionCard(known, showDraft)),
+      h("div", { class: "steps" }, numbers, h("div", {}, timing?.element, questionCard(known, showDraft))),
     );
     if (!view.contains(document.activeElement)) document.querySelector("main").focus({ preventScroll: true });
   }
@@ -71,8 +81,8 @@ function modelCard(reading, messages, showIntake) {
       const reply = await send(
         "PUT",
         `models/${encodeURIComponent(name.value)}`,
-        {},
-        draft.file ?? JSON.stringify(checkedModel()),
+        { sheet: draft.file && draft.sheet },
+        draft.file ?? JSON.stringify(sentModel()),
       );
       const { version } = await reply.json();
       Object.assign(draft, { storedAs: name.value, hasUnusedEdits: false });
@@ -110,13 +120,14 @@ function modelCard(reading, messages, showIntake) {
         "div",
         { class: "bar" },
         button("Open another", () => showIntake()),
-        draft.model && doing("Edit as text", async () => showIntake(await asText())),
+        draft.model && !draft.workbook && doing("Edit as text", async () => showIntake(await asText())),
         draft.model && doing("Download", async () => saveAs(await written("grid"), `${fileStem(draft.title)}.xlsx`)),
         button("Store…", offerStoring),
       ),
     ),
     storing,
     messages,
+    draft.workbook && savedModel(draft.workbook),
     reading,
   );
 }
@@ -129,12 +140,12 @@ function questionCard(known, redraw) {
   let current;
 
   async function run() {
-    if (draft.file) return startOnFile(draft.file, await current.request({}));
-    draft.lastJob = (await start(await current.request(checkedModel()), draft.lastJob)) ?? draft.lastJob;
+    if (draft.file) return startOnFile(draft.file, await current.request({}), draft.sheet);
+    draft.lastJob = (await start(await current.request(checkedModel()), draft.lastJob, draft.workbook)) ?? draft.lastJob;
     draft.hasUnusedEdits = false;
   }
 
-  const action = workButton("", () => attempt(messages, run), { class: "primary" });
+  const action = workButton("", () => attempt(messages, run), { class: "primary run", title: "Ctrl+Enter" });
   const offered = Object.entries(QUESTIONS).filter(([, each]) =>
     draft.model ? (each.fits?.(model) ?? true) : each.needsNoDocument,
   );
@@ -152,10 +163,9 @@ function questionCard(known, redraw) {
     return h("div", { class: "question" }, h("label", { class: "check" }, radio, h("span", {}, words)), panel);
   });
   return card(
-    `${draft.model ? 3 : 2}. Ask your question`,
+    `${draft.model ? 4 : 2}. Ask your question`,
     h("div", { role: "radiogroup", "aria-label": "Question" }, choices),
-    draft.model && futureSettings(model, state),
     messages,
-    h("div", { class: "bar" }, action),
+    h("div", { class: "bar" }, action, h("span", { class: "note" }, "or press Ctrl+Enter anywhere")),
   );
 }

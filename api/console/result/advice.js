@@ -3,7 +3,7 @@ import { openFrom } from "../planning/draft.js";
 import { askAgain, forMethod, forReliability, USUAL_FUTURES, USUAL_RELIABILITY } from "../requests.js";
 import { workButton } from "../widgets.js";
 
-export const reopen = (job, question = {}) => openFrom(`jobs/${job.id}/problem`, {}, { lastJob: job.id, question });
+export const reopen = (job, question = {}) => openFrom(`jobs/${job.id}`, {}, { lastJob: job.id, question });
 
 export function nextSteps(job, { tone }) {
   const { plan, stress, reliability, method, constraints, status } = job.result;

@@ -2,7 +2,8 @@
 import { h, labelled, note, userText } from "../../dom.js";
 import { forReliability } from "../../requests.js";
 import { checkbox } from "../../widgets.js";
-import { boundInput, numberIn, reliabilityField, reliabilityIn } from "./fields.js";
+import { numberIn } from "../draft.js";
+import { boundInput, reliabilityField, reliabilityIn } from "./fields.js";
 
 export function balance(context) {
   const { model, state } = context;

@@ -4,7 +4,7 @@ import { forMethod, USUAL_FUTURES } from "../../requests.js";
 
 const FIRST_OPTIONS = ["reliability", "necessity", "futures"];
 // These are set elsewhere on the page.
-const HIDDEN_OPTIONS = ["adjustable", "together", "keep_spreads"];
+const HIDDEN_OPTIONS = ["adjustable", "periods", "fixed", "together", "keep_spreads"];
 
 // As the command line reads an option: JSON, a list of numbers, or else a word.
 function optionValue(text) {

@@ -1,8 +1,9 @@
 // What several questions ask for.
-import { tidy, toNumber, typedNumber } from "../../amounts.js";
+import { tidy } from "../../amounts.js";
 import { refusal } from "../../api.js";
 import { h } from "../../dom.js";
 import { USUAL_RELIABILITY } from "../../requests.js";
+import { numberIn } from "../draft.js";
 
 export const boundInput = (holder, name, attributes) =>
   h("input", {
@@ -10,14 +11,6 @@ export const boundInput = (holder, name, attributes) =>
     oninput: ({ target }) => Object.assign(holder, { [name]: target.value }),
     ...attributes,
   });
-
-export function numberIn(text, what) {
-  try {
-    return toNumber(typedNumber(text));
-  } catch (error) {
-    throw refusal(`${what}: ${error.message}`);
-  }
-}
 
 export function reliabilityField({ model, state }, subject = "The plan") {
   state.times ??= String(tidy(100 * (model.options?.reliability ?? USUAL_RELIABILITY)));

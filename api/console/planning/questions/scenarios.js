@@ -24,7 +24,7 @@ export function scenarios(context) {
         });
       redraw();
     });
-  const given = today(context);
+  const given = today();
   const aim = h("div");
   function showAim(keepsPlan) {
     state.keepsPlan = keepsPlan;
@@ -42,7 +42,7 @@ export function scenarios(context) {
   const changes = ({ data }) => [
     data
       .slice(0, 3)
-      .map(({ row, variable }) => (variable ? `${row}: ${variable}` : row))
+      .map(({ parameter, row, variable }) => parameter ?? (variable ? `${row}: ${variable}` : row))
       .join(", "),
     data.length > 3 && ", …",
   ];

@@ -1,13 +1,20 @@
 // What moving a limit gains.
 import { amount, tidy } from "../../amounts.js";
 import { refusal } from "../../api.js";
-import { pointsOf, variablesOf } from "../../documents.js";
+import { isFormula, pointsOf, variablesOf } from "../../documents.js";
 import { fill, h, labelled, note, select } from "../../dom.js";
 import { forMethod, forReliability } from "../../requests.js";
-import { boundInput, numberIn, reliabilityField, reliabilityIn } from "./fields.js";
+import { numberIn } from "../draft.js";
+import { boundInput, reliabilityField, reliabilityIn } from "./fields.js";
 
 const STRETCH_STEPS = 5;
 const MOST_LISTED_LIMITS = 500;
+
+const shifted = (rhs, shift) =>
+  isFormula(rhs) ? `=(${rhs.slice(1)}) + (${shift})` : pointsOf(rhs).map((point) => tidy(point + shift));
+
+// Of the formulas, only a lone input has a value that is known here.
+const likeliest = (rhs, { parameters }) => pointsOf(isFormula(rhs) ? (parameters[rhs.slice(1)] ?? 0) : rhs)[1];
 
 // The limit is moved in scenarios. A tolerance would also count as a reserve against bad futures, and overstate the gain.
 export function stretch(context) {
@@ -22,7 +29,7 @@ export function stretch(context) {
         holder,
         note(isSoft ? "Each soft limit is stretched step by step, up to its tolerance." : "Type the name of a limit."),
       );
-    state.by ??= String(Number((Math.abs(pointsOf(row.rhs)[1]) / 5 || 1).toPrecision(2)));
+    state.by ??= String(Number((Math.abs(likeliest(row.rhs, model)) / 5 || 1).toPrecision(2)));
     const by = labelled(
       `${row.sense === ">=" ? "Lower" : "Raise"} it by up to`,
       boundInput(state, "by", { inputmode: "decimal" }),
@@ -41,7 +48,7 @@ export function stretch(context) {
     const shifts = Array.from({ length: STRETCH_STEPS + 1 }, (_, step) => tidy((most * step) / STRETCH_STEPS));
     const steps = shifts.map((shift) => ({
       name: `${row.name.slice(0, 150)} ${shift ? `${shift > 0 ? "+" : "−"} ${amount(Math.abs(shift))}` : "as it is"}`,
-      rhs: { [row.name]: pointsOf(row.rhs).map((point) => tidy(point + shift)) },
+      rhs: { [row.name]: shifted(row.rhs, shift) },
     }));
     // A compromise is struck anew for each limit, and would show gains that the limit did not bring.
     const alone = current.objectives

@@ -1,0 +1,98 @@
+"""A proposal for what can wait and what the periods are, from a model's names and equalities."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solver_core.deciding.followers import patterns_to_adjust
+from solver_core.model.arrays import Array
+from solver_core.model.fuzziness import fuzzy_rows
+from solver_core.model.globs import matching
+from solver_core.model.periods import likely_periods
+from solver_core.model.problem import EQUAL, Problem
+
+_WORD = re.compile(r"[^\W\d_]+")
+_FOLLOWS = re.compile(
+    r"sell|sold|sales?|lost|unmet|short(age|fall)?|back(log|order)s?|stock|inv(entory)?|left(over)?s?|surplus|waste"
+    r"|salvage|spot|emergency|ship(ped|ments?)?|deliver(ed|y)?"
+)
+_COMMITS = re.compile(r"make|made|produc(e|tion)|order(ed|s)?|buy|purchases?|hire|build|open|overtime")
+_MOST_GROUPS, _FEW_VARIABLES, _EXAMPLES, _MOST_NAMES_AS_PATTERNS = 50, 8, 2, 100
+
+
+@dataclass(frozen=True)
+class VariableGroup:
+    """Variables that are the same kind of decision, such as the sales of each product in each month."""
+
+    title: str
+    patterns: list[str]  # for the option adjustable
+    count: int
+    examples: list[str]
+    can_wait: bool
+
+
+@dataclass(frozen=True)
+class Timing:
+    groups: list[VariableGroup]
+    periods: list[str]
+
+
+def proposed_timing(problem: Problem) -> Timing:
+    """Only an uncertain limit gives a reason to wait, so a model with none gets no proposal."""
+    members, uncertain = _grouped(problem), fuzzy_rows(problem)
+    waiting = _waiting(problem, members, uncertain) if uncertain.any() else np.zeros(len(problem.variables), bool)
+    groups = []
+    for title in sorted(members, key=lambda title: -len(members[title]))[:_MOST_GROUPS]:
+        columns = members[title]
+        if patterns := _patterns_for(title, columns, problem):
+            examples = [problem.variables[at] for at in columns[:_EXAMPLES]]
+            groups.append(VariableGroup(title, patterns, len(columns), examples, bool(waiting[columns].any())))
+    return Timing(groups, likely_periods(problem) if uncertain.any() else [])
+
+
+def _grouped(problem: Problem) -> dict[str, list[int]]:
+    """A name's group is its word for a kind of decision, as in `chairs_sell_jan`, or else its first word."""
+    members, is_few = defaultdict(list), len(problem.variables) <= _FEW_VARIABLES
+    for column, name in enumerate(problem.variables):
+        words = _WORD.findall(name)
+        kinds = [word for word in words if _FOLLOWS.fullmatch(word.casefold()) or _COMMITS.fullmatch(word.casefold())]
+        members[kinds[0] if kinds else name if is_few or not words else words[0]].append(column)
+    return {problem.variables[each[0]] if len(each) == 1 else title: each for title, each in members.items()}
+
+
+def _waiting(problem: Problem, members: dict[str, list[int]], uncertain: Array) -> Array:
+    """Marks the variables whose names say that they follow an uncertain limit, and those that equalities tie in."""
+    nothing = np.zeros(len(problem.variables), dtype=bool)
+    by_name, names = nothing.copy(), list(problem.variables)
+    for number, (title, columns) in enumerate(members.items()):
+        by_name[columns] = any(_FOLLOWS.fullmatch(word) for word in _WORD.findall(title.casefold()))
+        # The search through the equalities tells a family by the letters with which its names begin.
+        family = "".join(chr(ord("a") + int(digit)) for digit in str(number))
+        for column in columns:
+            names[column] = f"{family}_{column}"
+    by_name &= ~problem.integer
+    renamed = replace(problem, variables=names)
+    equalities = np.flatnonzero(uncertain & (problem.senses == EQUAL) & (problem.tolerances == 0))
+
+    def with_followers(first: Array) -> Array:
+        moving = first.copy()
+        if first.any() or len(equalities):
+            patterns = set(patterns_to_adjust(renamed, first, equalities))
+            moving |= [name in patterns or f"{name.partition('_')[0]}_*" in patterns for name in names]
+        return moving
+
+    # If the names would leave nothing to decide now, they are no guide.
+    if by_name[problem.entry_columns[uncertain[problem.entry_rows]]].any():
+        if not (moving := with_followers(by_name)).all():
+            return moving
+    return with_followers(nothing)
+
+
+def _patterns_for(word: str, columns: list[int], problem: Problem) -> list[str]:
+    if len(columns) > 1:
+        for pattern in (f"{word}_*", f"*_{word}_*", f"*_{word}", f"{word}*", f"*{word}*"):
+            if matching(pattern, problem.variables) == columns:
+                return [pattern]
+    return [problem.variables[at] for at in columns] if len(columns) <= _MOST_NAMES_AS_PATTERNS else []
