@@ -11,6 +11,7 @@ from services.jobs.leases import Solved
 from services.storage.differences import Template
 from services.storage.records import DIFFERENCES_FORMAT, pack
 from solver_core import History, SolvedBase, SolvedScenario
+from solver_core.reports import verdict_on
 
 # The API spells a result out in its own threads, so one with more rows and columns than this is stored as text.
 _MOST_NAMES = 50_000
@@ -62,8 +63,12 @@ class Base:
 
 def _summary(fields: Mapping[str, Any]) -> dict[str, Any]:
     objectives = [{name: each[name] for name in ("name", "value", "fuzzy")} for each in fields["objectives"]]
-    holds = fields["stress"] and fields["stress"]["holds"]
-    return {"status": fields["status"], "method": fields["method"], "objectives": objectives, "holds": holds}
+    summary = {"status": fields["status"], "method": fields["method"], "objectives": objectives, "holds": None}
+    if stress := fields["stress"]:
+        for objective, spread in zip(objectives, stress["objectives"], strict=True):
+            objective["mean"] = spread["overall_mean"]
+        summary |= {"holds": stress["holds"], "tone": verdict_on(fields).tone}
+    return summary
 
 
 def _progress(fields: Mapping[str, Any], history: History) -> dict[str, Any]:

@@ -3,12 +3,18 @@
 const FOUR_DIGITS = new Intl.NumberFormat("en", { maximumSignificantDigits: 4 });
 const WHOLE = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
 
-// Four digits or so, which is more than an uncertain model knows.
+// Four digits or so, which is more than an uncertain model knows. A test holds these digits to the reports'.
 export function amount(value) {
   if (value == null) return "–";
   const size = Math.abs(value);
-  if (size !== 0 && (size < 1e-5 || size >= 1e15)) return value.toExponential(3);
+  if (size !== 0 && (size < 1e-9 || size >= 1e21)) return value.toExponential(3);
   return (size >= 1000 ? WHOLE : FOUR_DIGITS).format(value + 0);
+}
+
+// The plan with 0 for what rounding left of that.
+export function withoutNoise(plan) {
+  const noise = 1e-13 * Object.values(plan).reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  return new Map(Object.entries(plan).map(([name, value]) => [name, Math.abs(value) > noise ? value : 0]));
 }
 
 export const isSame = (a, b) => Math.abs(a - b) <= 1e-7 * Math.max(Math.abs(a), Math.abs(b));

@@ -1,11 +1,11 @@
 // One batch: its progress, a chart of its outcomes, a few plans side by side, and its jobs.
 import { amount, change } from "./amounts.js";
 import { allItems, deleteButton, downloadButton, follow, get, post } from "./api.js";
-import { outcomes, plans } from "./comparison.js";
+import { briefedJob, outcomes, plans } from "./comparison.js";
 import { button, card, counted, fill, h, labelled, note, select, table, userText } from "./dom.js";
-import { batchProgress, jobLink, liveList, objectivesOf, STATES, stateFilter } from "./lists.js";
+import { batchProgress, earned, jobLink, liveList, objectivesOf, STATES, stateFilter } from "./lists.js";
 import { extent, plot, smallBar } from "./plots.js";
-import { fileStem, outcomeTag, toneOf } from "./widgets.js";
+import { fileStem, outcomeTag } from "./widgets.js";
 
 const [FIRST_COMPARED, MOST_BARS, MOST_DOTS] = [6, 25, 400];
 // A larger batch is charted only once it has ended, so as not to list it again and again.
@@ -20,7 +20,7 @@ export async function batchView(id) {
   let [isChosenByReader, charted] = [false, 0];
 
   async function compare(job, isOn) {
-    if (isOn) compared.set(job.id, get(`jobs/${job.id}`));
+    if (isOn) compared.set(job.id, briefedJob(job.id));
     else compared.delete(job.id);
     const asked = [...compared.keys()].join();
     const jobs = (await Promise.all(compared.values())).toSorted((a, b) => a.index - b.index);
@@ -109,7 +109,7 @@ function chartOf(jobs) {
   function draw() {
     const valued = jobs.map((job) => ({
       ...job,
-      value: job.summary?.objectives.find(({ name }) => name === objective.value)?.value,
+      value: earned(job.summary?.objectives.find(({ name }) => name === objective.value)),
     }));
     fill(holder, (jobs.length <= MOST_BARS ? bars : curve)(valued, objective.value));
   }
@@ -120,6 +120,7 @@ function chartOf(jobs) {
       isJudged
         ? "A given plan is tested under each job's numbers."
         : "Each job has a plan of its own, made for its own numbers. That does not say how one plan would fare in all of them.",
+      jobs.some(({ summary }) => summary?.objectives[0].mean != null) && " The figures are averages over the futures.",
       !isJudged && names.length > 1 && " A gain in one objective may come at the cost of another.",
     ),
     names.length > 1 && h("div", { class: "bar" }, labelled("Objective", objective)),
@@ -140,7 +141,7 @@ function bars(jobs, name) {
       .filter((each) => each.name !== name)
       .map((other) => [
         `#Change in ${other.name}`,
-        ({ summary }) => change(other.value, summary?.objectives.find((each) => each.name === other.name)?.value),
+        ({ summary }) => change(earned(other), earned(summary?.objectives.find((each) => each.name === other.name))),
       ]),
     [h("span", { class: "unseen" }, "As a bar"), ({ value }) => value != null && smallBar(value - first.value, scale)],
   ];
@@ -156,7 +157,7 @@ function curve(jobs, name) {
   if (!rising.length) return lacking;
   const points = rising.map(({ value }, at) => [at + 1, value]);
   const [x, y] = [0, 1].map((axis) => extent(points.map((point) => point[axis])));
-  const toneFor = ({ summary }) => (summary.holds == null ? "" : toneOf(summary.holds));
+  const toneFor = ({ summary }) => summary.tone ?? "";
   const dot = (pen, job, at) =>
     pen.choice(points[at], job.name ?? `Job ${job.index + 1}`, {
       class: toneFor(job),
@@ -182,6 +183,6 @@ function curve(jobs, name) {
     "div",
     { class: "halves" },
     picture,
-    h("div", {}, table(columns, marks), unsafe > 0 && note(`${counted(unsafe, "plan")} cannot be relied on.`), lacking),
+    h("div", {}, table(columns, marks), unsafe > 0 && note(`The verdict on ${counted(unsafe, "plan")} is not green.`), lacking),
   );
 }

@@ -1,25 +1,31 @@
 // Results side by side, with their differences first.
-import { amount, change, isSame, percent } from "./amounts.js";
+import { amount, change, isSame, percent, withoutNoise } from "./amounts.js";
 import { get } from "./api.js";
 import { differences, isFuzzy, pointsOf } from "./documents.js";
 import { card, counted, figure, h, moment, note, pagedTable, table, userText } from "./dom.js";
 import { jobLink } from "./lists.js";
-import { fixedPart, forJudging, start } from "./requests.js";
+import { outcomesPlot } from "./range_plots.js";
+import { askAgain, fixedPart, forJudging } from "./requests.js";
 import { failingRows } from "./result/risks.js";
 import { outcomeTag, workButton } from "./widgets.js";
 
 const LONGEST_VALUE = 60;
 
+export async function briefedJob(id) {
+  const job = await get(`jobs/${id}`);
+  return { ...job, briefing: job.result && (await get(`console/data/jobs/${id}/briefing`)) };
+}
+
 export async function comparisonView(...ids) {
-  const jobs = await Promise.all(ids.slice(0, 2).map((id) => get(`jobs/${id}`)));
+  const jobs = await Promise.all(ids.slice(0, 2).map(briefedJob));
   if (jobs.length < 2 || jobs.some(({ result }) => !result))
     return note("Two jobs with a result are needed for a comparison.");
   const models = await Promise.all(jobs.map(({ id }) => get(`jobs/${id}/problem`, { format: "json" })));
   const titles = ["A", "B"];
   return [
     h("h1", {}, "Two results side by side"),
-    jobs.map((job, at) => note(`${titles[at]} is `, jobLink(job), `, of ${moment(job.created_at)}.`)),
-    card("How they fare", crossTest(jobs, models), outcomes(jobs, titles)),
+    jobs.map((job, at) => note(`${titles[at]} is `, jobLink(job), `, of ${moment(job.created_at)}. `, userText(job.briefing.verdict.words))),
+    card("How they fare", crossTest(jobs, models), h("div", { class: "halves" }, outcomes(jobs, titles), picture(jobs, titles))),
     h(
       "div",
       { class: "halves columns" },
@@ -31,9 +37,9 @@ export async function comparisonView(...ids) {
 
 // An old plan that is green under its old numbers may be of no use under the new ones.
 function crossTest([before, after], models) {
-  const [old, fresh] = models.map(({ objectives, constraints, variables }) => ({ objectives, constraints, variables }));
+  const [old, fresh] = models.map(({ name, method, options, ...numbers }) => numbers);
   if (!before.result.plan || differences(old, fresh).length === 0) return null;
-  const test = async () => start(await forJudging(models[1], fixedPart(before.result, before.result.plan)), after.id);
+  const test = () => askAgain(after, (model) => forJudging(model, fixedPart(before.result, before.result.plan)));
   return h(
     "div",
     { class: "verdict doubtful" },
@@ -46,26 +52,41 @@ function crossTest([before, after], models) {
   );
 }
 
+function picture(jobs, titles) {
+  const plans = jobs.map(({ result, briefing }, at) => ({
+    title: `Plan ${titles[at]}`,
+    outlook: briefing.outlooks[0],
+    stress: result.stress,
+  }));
+  const isComparable = plans.every(({ outlook }) => outlook && outlook.name === plans[0].outlook.name);
+  return isComparable && plans.some(({ outlook }) => !isSame(outlook.mean, outlook.bad)) && outcomesPlot(plans);
+}
+
 const figureColumns = (titles, cell) => titles.map((title, at) => [`#${title}`, (line) => cell(line, at)]);
 
 export function outcomes(jobs, titles) {
   const results = jobs.map(({ result }) => result);
-  const measured = (words, read) => ({ words, values: results.map(read) });
+  const measured = (name, words, read) => ({ words: [userText(name), words], values: jobs.map(read) });
   const names = [...new Set(results.flatMap(({ objectives }) => objectives.map(({ name }) => name)))];
   const lines = names.flatMap((name) => {
-    const find = (objectives) => objectives?.find((each) => each.name === name);
+    const find = (objectives) => objectives.find((each) => each.name === name);
+    const outlooks = jobs.map(({ briefing }) => find(briefing.outlooks));
+    const where = outlooks.some((each) => each && !each.covers_all_futures) ? ", where it holds" : "";
+    const drawn = [
+      measured(name, ` on average${where}`, (_, at) => outlooks[at]?.mean),
+      measured(name, ` in a bad future${where}`, (_, at) => outlooks[at]?.bad),
+    ];
+    // The figure on paper can favour the worse plan, so it stands in only where no futures were drawn.
+    const onPaper = measured(name, " on paper", ({ result }) => find(result.objectives)?.value);
     return [
-      measured([userText(name), " at the average numbers"], ({ objectives }) => find(objectives)?.value),
-      measured(
-        [userText(name), " in a bad future in which it holds"],
-        ({ objectives, stress }) => find(stress?.objectives)?.[find(objectives)?.sense === "max" ? "p5" : "p95"],
-      ),
+      ...(results.every(({ options }) => options.measure === "cvar") ? drawn.toReversed() : drawn),
+      ...(outlooks.every(Boolean) ? [] : [onPaper]),
     ];
   });
   const firsts = results.map(({ stress }) => stress && failingRows(stress)[0]);
   const all = [
-    { words: "Outcome", cells: jobs.map(outcomeTag) },
     ...lines.filter(({ values }) => values.some((value) => value != null)),
+    { words: "Outcome", cells: jobs.map(outcomeTag) },
     ...(firsts.some(Boolean)
       ? [
           {
@@ -87,14 +108,11 @@ export function outcomes(jobs, titles) {
 }
 
 export function plans(jobs, titles) {
-  const found = jobs.map(({ result }) => new Map(Object.entries(result.plan ?? {})));
+  const found = jobs.map(({ result }) => withoutNoise(result.plan ?? {}));
   const lines = [...new Set(found.flatMap((plan) => [...plan.keys()]))].map((name) => ({
     name,
     values: found.map((plan) => plan.get(name)),
   }));
-  const noise =
-    1e-13 * lines.reduce((most, { values }) => Math.max(most, ...values.map((value) => Math.abs(value ?? 0))), 0);
-  for (const line of lines) line.values = line.values.map((value) => (Math.abs(value) <= noise ? 0 : value));
   const gap = ({ values }) =>
     Math.max(...values.map((value) => value ?? 0)) - Math.min(...values.map((value) => value ?? 0));
   const isShared = ({ values }) => values.every((value) => isSame(value, values[0]));

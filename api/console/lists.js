@@ -5,7 +5,9 @@ import { badge, button, figure, fill, h, labelled, moment, note, select, table, 
 import { outcomeTag } from "./widgets.js";
 
 export const STATES = ["queued", "running", "succeeded", "failed", "cancelled"];
-export const objectivesOf = (job) => job.summary?.objectives.map(({ value }) => amount(value)).join("; ");
+// What a summary's objective comes to: on average over the futures, or else on paper.
+export const earned = (objective) => objective?.mean ?? objective?.value;
+export const objectivesOf = (job) => job.summary?.objectives.map((each) => amount(earned(each))).join("; ");
 export const stateFilter = (states) =>
   labelled("State", select([["", "any"], ...states.map((state) => [state, state])], { name: "state" }));
 export const jobLink = (job) =>

@@ -13,7 +13,7 @@ export function extent(values, margin = 0.06) {
   return [low - room, high + room];
 }
 
-function ticks([low, high], count) {
+export function ticks([low, high], count) {
   const rough = (high - low) / count;
   const unit = 10 ** Math.floor(Math.log10(rough));
   const step = unit * [1, 2, 5, 10].find((factor) => factor * unit >= rough);
@@ -21,7 +21,7 @@ function ticks([low, high], count) {
   return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, at) => (first + at) * step);
 }
 
-const tickText = (value) => (Math.abs(value) >= 1e4 && Math.abs(value) < 1e15 ? COMPACT.format(value) : figure(value));
+export const tickText = (value) => (Math.abs(value) >= 1e4 && Math.abs(value) < 1e15 ? COMPACT.format(value) : figure(value));
 const shortened = (text) => (text.length > 34 ? `${text.slice(0, 33)}…` : text);
 
 // `draw` gets the pens, which take points in the data's own units.

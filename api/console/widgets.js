@@ -2,19 +2,18 @@
 import { percent } from "./amounts.js";
 import { button, fill, h, problemBox } from "./dom.js";
 
-const [RELIABLE, UNRELIABLE] = [0.9, 0.5];
-
-export const toneOf = (holds) => (holds >= RELIABLE ? "good" : holds >= UNRELIABLE ? "doubtful" : "bad");
 export const tag = (tone, words) => h("span", { class: `badge ${tone}` }, words);
 export const withCode = (message) => message.split("`").map((part, at) => (at % 2 ? h("code", {}, part) : part));
 export const fileStem = (name) => (name ?? "plan").replace(/[^\p{L}\p{N}._-]+/gu, "-").slice(0, 80);
 
-// Green is kept for a plan that was tested and can be relied on.
+// The colour is the verdict's. A job with no drawn futures, or of an earlier release, has none.
 export function outcomeTag({ state, summary }) {
   if (!summary) return tag(state, state);
-  const { status, holds } = summary;
-  if (status === "optimal")
-    return holds == null ? tag("queued", "solved") : tag(toneOf(holds), `holds in ${percent(holds)}`);
+  const { status, holds, tone } = summary;
+  if (status === "optimal") {
+    const words = holds == null ? "solved" : `holds in ${percent(holds)}`;
+    return tag(tone ?? "queued", words);
+  }
   return tag(
     status,
     { infeasible: "no plan", target_missed: "not reliable enough" }[status] ?? status.replaceAll("_", " "),

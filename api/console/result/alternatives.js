@@ -8,12 +8,12 @@ const [FEW_POINTS, MOST_CLICKABLE] = [12, 400];
 const LEAST_DIFFERENCE = 0.04; // of an objective's range
 
 // `choice.key` is the chosen plan's, or null for the result's own.
-export function alternativeCards(result, others, choice) {
+export function alternativeCards(result, { others, ladder }, choice) {
   const { front, levels } = result.details;
   const listed = (name, entries, isOwn = () => false) =>
     entries.map((entry, at) => {
       const other = others[`${name}-${at}`];
-      const key = isOwn(entry) ? null : `${name}-${at}`;
+      const key = isOwn(at) ? null : `${name}-${at}`;
       const attributes = () => ({
         "data-plan": key ?? "",
         "aria-pressed": String(key === choice.key),
@@ -21,10 +21,10 @@ export function alternativeCards(result, others, choice) {
       });
       return { ...entry, ...other, attributes: other && attributes };
     });
-  const isOwnRung = ({ reliability }) => result.plan && reliability === (result.reliability?.target ?? false);
+  const isOwnRung = (at) => result.plan && ladder.steps.some((step) => step.at === at && step.is_chosen);
   return [
     front?.length > 0 && frontCard(result.objectives, listed("front", front), result.plan),
-    result.ladder?.some(({ plan }) => plan) && ladderCard(result, listed("ladder", result.ladder, isOwnRung)),
+    ladder && ladderCard(result, ladder, listed("ladder", result.ladder, isOwnRung)),
     levels && "plan" in levels[0] && stretchCard(result, listed("levels", levels)),
   ];
 }
@@ -51,7 +51,7 @@ function choicePlot(frame, entries, pointOf, drawMore) {
   );
   return (
     drawn.length > 0 &&
-    plot({ x, y, ...frame }, (pen) => [
+    plot({ x: [x[0], Math.min(x[1], frame.mostX ?? Infinity)], y, ...frame }, (pen) => [
       drawMore(pen, drawn.map(pointOf)),
       drawn.map((entry) =>
         drawn.length > MOST_CLICKABLE
@@ -62,39 +62,47 @@ function choicePlot(frame, entries, pointOf, drawMore) {
   );
 }
 
-function ladderCard({ objectives, stress }, rungs) {
+function ladderCard({ objectives }, { is_by_tail, heading, columns, steps, ranked_by }, rungs) {
+  const entries = steps.map((step) => ({ ...rungs[step.at], ...step }));
+  const asked = (step) => [chooser(step, step.label), step.note && h("span", { class: "note" }, ` ${step.note}`)];
+  const figures = columns.map((title, at) => [`#${title}`, (step) => amount(step.figures[at])]);
+  // A rung may hold more often than was asked, and "no care" may hold more often than a rung.
+  const listed = is_by_tail ? entries : entries.toSorted((a, b) => (a.holds ?? 2) - (b.holds ?? 2));
+  return card(
+    is_by_tail ? "The average against a bad future" : "The price of safety",
+    note(userText(ranked_by), !is_by_tail && " They are listed by how often they hold.", " Choose one to see it."),
+    is_by_tail ? tailCurve(objectives[0], entries) : safetyCurve(columns, listed, objectives.length === 1),
+    pagedTable([[heading, asked], ...figures, holdsColumn], listed),
+  );
+}
+
+// The plan on paper is left out, since it can lie so far off that the others would become one dot.
+function tailCurve({ name }, entries) {
+  const drawn = entries.filter((each) => each.risk_aversion != null && each.cvars?.[0] != null);
+  const frame = { xLabel: `${name} in a bad future`, yLabel: `${name} on average`, height: 220 };
+  const pointOf = ({ cvars, overall_means }) => [cvars[0], overall_means[0]];
+  return drawn.length > 1 && choicePlot(frame, drawn, pointOf, (pen, points) => pen.line(points));
+}
+
+// With several goals each rung strikes its own balance, so a line through one goal's figures would mean nothing.
+function safetyCurve(columns, entries, isJoined) {
+  const tested = entries.filter(({ holds, figures }) => holds != null && !figures.includes(null));
+  if (new Set(tested.map(({ holds }) => holds)).size < 2) return null;
   const holder = h("div");
-  const axis = objectiveChoice(objectives, () => draw(), 0);
+  const axis = select(
+    columns.map((title, at) => [String(at), title]),
+    { onchange: draw },
+  );
   function draw() {
-    const frame = { xLabel: "holds in, % of futures", yLabel: objectives[axis.value].name, height: 210 };
-    const tested = rungs.filter(({ holds }) => holds != null);
+    const frame = { xLabel: "holds in, % of futures", yLabel: columns[axis.value], height: 210, mostX: 100.01 };
+    const pointOf = ({ holds, figures }) => [100 * holds, figures[axis.value]];
     fill(
       holder,
-      choicePlot(
-        frame,
-        tested,
-        ({ holds, values }) => [100 * holds, values[axis.value]],
-        (pen, points) => pen.line(points),
-      ),
+      choicePlot(frame, tested, pointOf, (pen, points) => isJoined && pen.line(points)),
     );
   }
   draw();
-  const missed = { target_missed: " out of reach", time_limit: " out of time", infeasible: " no plan" };
-  const asked = (rung) => [
-    chooser(rung, rung.reliability === null ? "no care" : percent(rung.reliability)),
-    h("span", { class: "note" }, missed[rung.status]),
-  ];
-  const means =
-    stress?.adjustable.length > 0
-      ? objectives.map(({ name }, at) => [`#${name} on average`, (rung) => amount(rung.means?.[at])])
-      : [];
-  return card(
-    "The price of safety",
-    note("The best plan for each reliability, at the average numbers. Choose one to see it."),
-    objectives.length > 1 && h("div", { class: "bar" }, labelled("Plot", axis)),
-    holder,
-    pagedTable([["Asked for", asked], holdsColumn, ...valueColumns(objectives), ...means], rungs),
-  );
+  return [columns.length > 1 && h("div", { class: "bar" }, labelled("Plot", axis)), holder];
 }
 
 function frontCard(objectives, points, hasOwnPlan) {

@@ -1,7 +1,8 @@
 // What to do, how often that holds, what it earns and what fails first: for the result's plan, or another that it lists.
+import { amount } from "../amounts.js";
 import { downloadButton } from "../api.js";
-import { button, fill, h, note } from "../dom.js";
-import { askAgain, fixedPart, forJudging, forReliability } from "../requests.js";
+import { button, fill, h, note, userText } from "../dom.js";
+import { askAgain, fixedPart, forJudging, forReliability, workbookOf } from "../requests.js";
 import { fileStem, warningList, workButton } from "../widgets.js";
 import { actionsFor, nextSteps } from "./advice.js";
 import { alternativeCards } from "./alternatives.js";
@@ -9,20 +10,38 @@ import { methodCards } from "./curves.js";
 import { otherFigures, ownFigures } from "./figures.js";
 import { causeCards } from "./no_plan.js";
 import { planTables } from "./plan.js";
-import { failuresCard, spreadCard } from "./risks.js";
+import { besideCard, driversCard, failuresCard, spreadCard } from "./risks.js";
 
 // The verdict says the same, and has a button for it.
-const SAID_BY_VERDICT = ["plan_at_risk"];
+const SAID_BY_VERDICT = ["plan_at_risk", "sees_the_future"];
 
 export function decisionPanel(job, briefing) {
   const { result } = job;
   const [lead, plan] = [h("div", { "aria-live": "polite" }), h("section", { class: "card plan" })];
   // These describe the result's own plan, so they go while another is chosen.
   const { stress } = result;
-  const own = [stress && failuresCard(stress), stress && spreadCard(stress), result.plan && methodCards(result)];
+  const beside = stress && besideCard(result, briefing);
+  const own = [
+    stress && [failuresCard(stress), driversCard(stress, briefing.outlooks)],
+    // The few futures in which an unreliable plan holds would flatter it.
+    stress && [beside, briefing.verdict.tone !== "bad" && spreadCard(stress)],
+    result.plan && methodCards(result),
+  ];
   const [failures, spread, details] = own.map((cards) => h("div", {}, cards));
   const choice = { key: null, choose };
   const stem = fileStem(job.name);
+  const workbook = workbookOf(`jobs/${job.id}`);
+
+  function planHeading(title, path, query, filename) {
+    const downloads = h("div", { class: "bar" }, downloadButton("Download this plan", path, query, `${filename}.xlsx`));
+    workbook.then((found) => {
+      if (!found) return;
+      const filled = downloadButton("Download my workbook, filled in", path, { format: "filled" }, `${filename}-filled.${found.ending}`);
+      filled.classList.add("primary");
+      downloads.prepend(filled);
+    });
+    return h("div", { class: "heading" }, h("h2", {}, title), downloads);
+  }
 
   function choose(key) {
     choice.key = key;
@@ -40,19 +59,18 @@ export function decisionPanel(job, briefing) {
     fill(
       lead,
       banner(briefing.verdict, nextSteps(job, briefing.verdict)),
-      result.plan && [ownFigures(result), briefing.remarks.map((words) => h("p", { class: "remark" }, words))],
+      result.plan && [ownFigures(result, briefing), [...briefing.remarks, ...bound(result)].map((words) => h("p", { class: "remark" }, words))],
     );
     if (!result.plan) return;
     const title =
       result.method === "evaluate"
         ? "The plan that was judged"
         : briefing.verdict.tone === "good"
-          ? "What to do"
+          ? `What to do${result.policy || stress?.adjustable.length ? " now" : ""}`
           : "The plan";
-    const download = downloadButton("Download this plan", `jobs/${job.id}/result`, { format: "xlsx" }, `${stem}.xlsx`);
     fill(
       plan,
-      h("div", { class: "heading" }, h("h2", {}, title), download),
+      planHeading(title, `jobs/${job.id}/result`, { format: "xlsx" }, stem),
       planTables(result, result, briefing.families),
     );
   }
@@ -60,31 +78,24 @@ export function decisionPanel(job, briefing) {
   function drawOther({ title, verdict, values }) {
     const [list, at] = choice.key.split("-");
     const entry = (list === "ladder" ? result.ladder : result.details[list])[at];
-    const question = (model) =>
-      entry.reliability ? forReliability(model, entry.reliability) : forJudging(model, fixedPart(result, entry.plan));
-    const examine = workButton("Get its risks and report", () => askAgain(job, question));
-    const download = downloadButton(
-      "Download this plan",
-      `console/data/jobs/${job.id}/plans/${choice.key}`,
-      {},
-      `${stem}-${fileStem(title.toLowerCase()).replace(/-$/, "")}.xlsx`,
-    );
+    const examine = workButton("Get its risks and report", () => askAgain(job, (model) => questionFor(model, result, entry)));
+    const filename = `${stem}-${fileStem(title.toLowerCase()).replace(/-$/, "")}`;
     fill(
       lead,
-      banner({ tone: verdict.tone, words: `${title} is chosen. ${verdict.words}` }, [
+      banner({ tone: verdict.tone, headline: `${title} is chosen.`, reasons: [verdict.words] }, [
         examine,
         result.plan && button("Back to the first plan", () => choose(null)),
       ]),
-      otherFigures(result, entry, values),
+      otherFigures(result, entry, values, briefing.outlooks),
     );
     fill(
       plan,
-      h("div", { class: "heading" }, h("h2", {}, title), download),
+      planHeading(title, `console/data/jobs/${job.id}/plans/${choice.key}`, {}, filename),
       planTables(result, entry, briefing.families),
     );
   }
 
-  const others = alternativeCards(result, briefing.others, choice);
+  const others = alternativeCards(result, briefing, choice);
   const warnings = result.warnings.filter(({ code }) => !SAID_BY_VERDICT.includes(code));
   const isWide = briefing.families.some(({ header }) => header.length > 7);
   const panel = h(
@@ -101,5 +112,21 @@ export function decisionPanel(job, briefing) {
   return panel;
 }
 
-const banner = ({ tone, words }, actions) =>
-  h("div", { class: `verdict ${tone}` }, h("p", {}, words), h("div", { class: "bar" }, actions));
+function questionFor(model, result, { reliability, risk_aversion, plan }) {
+  if (risk_aversion != null) return forReliability(model, reliability ?? undefined, { measure: "cvar", risk_aversion });
+  return reliability ? forReliability(model, reliability) : forJudging(model, fixedPart(result, plan));
+}
+
+function bound({ best_possible: best }) {
+  if (!best) return [];
+  const gain = amount(best.bound) === amount(best.value) ? "" : ` by more than ${amount(best.gap)}`;
+  return [`No plan beats this one${gain} on the measure that it was chosen by, with 95 % confidence.`];
+}
+
+const banner = ({ tone, headline, reasons }, actions) =>
+  h(
+    "div",
+    { class: `verdict ${tone}` },
+    h("div", {}, h("p", {}, userText(headline)), h("p", { class: "reasons" }, userText(reasons.join(" ")))),
+    h("div", { class: "bar" }, actions),
+  );

@@ -1,87 +1,117 @@
-// The few figures that a result leads with.
+// The few figures that a result leads with: what it earns, alone and beside other plans, and then how often it holds.
 import { amount, change, percent } from "../amounts.js";
-import { counted, figure, h, hasSpread, note, userText } from "../dom.js";
-import { toneOf } from "../widgets.js";
+import { counted, h, hasSpread, note, userText } from "../dom.js";
 import { failingRows } from "./risks.js";
 
 const tile = (title, ...content) => h("div", { class: "tile" }, h("h3", {}, title), content);
 const big = (text) => h("p", { class: "big" }, text);
+const varies = ({ mean, bad }) => amount(mean) !== amount(bad);
 
-export function ownFigures(result) {
-  const { stress, reliability } = result;
-  const earnings = result.objectives.map((objective, at) =>
-    objectiveTile(objective, stress?.objectives[at], stress?.holds),
+function pair(mean, bad) {
+  const figures = [
+    [mean, "on average"],
+    [bad, "in a bad future"],
+  ];
+  return h(
+    "div",
+    { class: "futures" },
+    figures.map(([text, words]) => h("div", {}, big(text), note(words))),
   );
-  if (!stress)
-    return h(
-      "div",
-      { class: "tiles" },
-      earnings,
-      result.satisfaction != null && tile("Overall satisfaction", big(percent(result.satisfaction))),
-    );
+}
+
+export function ownFigures(result, { outlooks, today, paper }) {
+  const { stress, objectives, satisfaction } = result;
+  const earnings = objectives.map((objective) => {
+    const outlook = outlooks.find(({ name }) => name === objective.name);
+    return outlook && stress.holds > 0 ? outlookTile(objective, outlook, result) : paperTile(objective, stress);
+  });
+  const leads = stress?.holds > 0 && [today, paper && isFelt(paper) && paper].map((lead) => leadTile(lead, stress));
+  const rest = stress ? holdingTiles(result) : satisfaction != null && tile("Overall satisfaction", big(percent(satisfaction)));
+  return h("div", { class: "tiles" }, earnings, leads, rest);
+}
+
+const satisfied = ({ satisfaction }) =>
+  satisfaction != null &&
+  ` That is ${percent(Math.round(100 * satisfaction) / 100)} of the way from its worst to its best.`;
+
+function paperTile(objective, stress) {
+  const { name, value, fuzzy } = objective;
+  const range =
+    hasSpread(fuzzy) && ` If the plan can be carried out, it lies between ${amount(fuzzy[0])} and ${amount(fuzzy[3])}.`;
+  return tile(userText(name), big(amount(value)), note((range || stress) && "On paper.", range, satisfied(objective)));
+}
+
+function outlookTile(objective, outlook, { stress }) {
+  const { name, sense, mean, bad, bad_means, below_zero, covers_all_futures } = outlook;
+  const failing = covers_all_futures ? " The futures in which the plan fails count too." : " Where the plan holds.";
+  return tile(
+    userText(name),
+    varies(outlook) ? pair(amount(mean), amount(bad)) : big(amount(mean)),
+    note(
+      varies(outlook) && `A bad future is ${bad_means}.`,
+      varies(outlook) && stress.holds < 1 && failing,
+      sense === "max" && below_zero > 0 && ` It is below zero in ${percent(below_zero)}.`,
+      satisfied(objective),
+    ),
+  );
+}
+
+const isFelt = ({ words }) => words !== "the same";
+
+function leadTile(lead, stress) {
+  if (!lead) return null;
+  const { other, outlook, holds, mean, bad, interval } = lead;
+  if (!holds) return tile(`Beside ${other}`, note("That plan holds in no future."));
+  // A lead is positive where this plan is better, and a cost is then lower.
+  const step = (by) => change(outlook.mean, outlook.mean + (outlook.sense === "max" ? by : -by));
+  const isLuck = interval[0] < 0 && interval[1] > 0;
+  const isPrice = mean < 0 && !isLuck && holds < stress.holds;
+  return tile(
+    [userText(outlook.name), ` beside ${other}`],
+    step(mean) === step(bad) ? big(step(mean)) : pair(step(mean), step(bad)),
+    note(
+      `That plan gives ${amount(outlook.mean)}, and holds in ${percent(holds)}.`,
+      isPrice && " The difference is the price of safety.",
+      isLuck && " The difference on average may be the luck of the draw.",
+    ),
+  );
+}
+
+function holdingTiles({ stress, reliability }) {
   const [low, high] = stress.holds_interval.map(percent);
   const [first, ...more] = failingRows(stress);
   const sample = stress.rows.length
     ? `of ${counted(stress.futures, "drawn future")}; very likely ${low} to ${high}`
     : "No limit has an uncertain number";
-  return h(
-    "div",
-    { class: "tiles" },
-    tile(
-      "Holds in",
-      big(percent(stress.holds)),
-      note(sample, reliability && `. ${percent(reliability.target)} was asked for`, "."),
-    ),
-    earnings,
-    first &&
-      tile(
-        "Fails first",
-        big(userText(first.name)),
-        note(
-          `in ${percent(first.fails)} of futures, by ${amount(first.mean_miss)} on average.`,
-          more.length > 0 && ` ${counted(more.length, "other limit")} can fail.`,
-          stress.adjustable.length > 0 && " Where a shortage could fall on any of several limits, the last is named.",
-        ),
-      ),
+  return tile(
+    "Holds in",
+    big(percent(stress.holds)),
+    note(sample, reliability && `. ${percent(reliability.target)} was asked for`, "."),
+    first && note("Fails first: ", h("strong", {}, userText(first.name)), more.length > 0 && `, of ${more.length + 1}`, "."),
   );
 }
 
-function objectiveTile({ name, sense, value, fuzzy, satisfaction }, drawn, holds) {
-  const share =
-    satisfaction != null &&
-    ` That is ${percent(Math.round(100 * satisfaction) / 100)} of the way from its worst to its best.`;
-  // The few futures in which an unreliable plan holds would flatter it.
-  if (drawn?.p50 == null || toneOf(holds) === "bad") {
-    const range =
-      hasSpread(fuzzy) &&
-      ` If the plan can be carried out, it lies between ${amount(fuzzy[0])} and ${amount(fuzzy[3])}.`;
-    return tile(userText(name), big(amount(value)), note(hasSpread(fuzzy) || drawn ? "On paper." : null, range, share));
-  }
-  const where = holds < 1 && "In the futures in which the plan holds.";
-  if (figure(drawn.p5) === figure(drawn.p95)) return tile(userText(name), big(amount(drawn.p50)), note(where, share));
-  const values = sense === "max" ? [drawn.p5, drawn.p50, drawn.p95] : [drawn.p95, drawn.p50, drawn.p5];
-  const futures = ["bad", "middling", "good"].map((word, at) => h("div", {}, big(amount(values[at])), note(word)));
-  const element = tile(
-    userText(name),
-    h("div", { class: "futures" }, futures),
-    note(where, " One future in 20 is worse than the bad one."),
-  );
-  element.classList.add("wide");
-  return element;
-}
-
-export function otherFigures({ objectives, plan }, { holds }, values) {
-  const figures = objectives.map(({ name, value }, at) =>
-    tile(
+// For a rung or a point of a front. Only a rung has figures over the futures.
+export function otherFigures({ objectives, plan }, { holds, overall_means, cvars }, values, outlooks) {
+  const figures = objectives.map(({ name, value }, at) => {
+    const [mean, bad, own] = [overall_means?.[at], cvars?.[at], outlooks.find((each) => each.name === name)];
+    if (mean == null || bad == null)
+      return tile(
+        userText(name),
+        big(amount(values[at])),
+        note("On paper", plan && `, ${change(value, values[at])} against the first plan`),
+      );
+    const steps = own && [change(own.mean, mean), ...(varies({ mean, bad }) ? [change(own.bad, bad)] : [])];
+    return tile(
       userText(name),
-      big(amount(values[at])),
-      note("At the average numbers", plan && `, ${change(value, values[at])} against the first plan`),
-    ),
-  );
+      varies({ mean, bad }) ? pair(amount(mean), amount(bad)) : big(amount(mean)),
+      steps && note(`${steps.join(" and ")} against the first plan`),
+    );
+  });
   return h(
     "div",
     { class: "tiles" },
-    holds != null && tile("Holds in", big(percent(holds)), note("of the same drawn futures")),
     figures,
+    holds != null && tile("Holds in", big(percent(holds)), note("of the same drawn futures")),
   );
 }

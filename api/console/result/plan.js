@@ -1,7 +1,8 @@
 // A plan as tables: indexed names by their indices, and zeros folded away.
-import { amount } from "../amounts.js";
+import { amount, withoutNoise } from "../amounts.js";
 import { button, counted, figure, fill, h, note, pagedTable, userText } from "../dom.js";
 import { extent, smallShape } from "../plots.js";
+import { fixedPart } from "../requests.js";
 
 const MOST_FAMILIES = 12;
 const MOST_SHOWN_WITH_ZEROS = 10;
@@ -9,27 +10,41 @@ const MOST_SHOWN_WITH_ZEROS = 10;
 // `holder` is the result, or an entry of it with another plan.
 export function planTables(result, holder, families) {
   const { plan } = holder;
-  const later = new Set(result.stress?.adjustable);
   const names = Object.keys(plan);
-  const [fixed, adjustable] = [names.filter((name) => !later.has(name)), names.filter((name) => later.has(name))];
-  const explanation = "These can follow the numbers. Shown are their values for the average ones.";
+  const now = fixedPart(result, plan);
+  const [fixed, later] = [Object.keys(now), names.filter((name) => !Object.hasOwn(now, name))];
+  const explanation = result.policy
+    ? "This is the whole plan if the numbers come in as expected. Plan again each period, with what has happened."
+    : "These can follow the numbers. Shown are their values if the numbers come in as expected.";
+  const ranges = holder === result && result.policy?.later.length > 0 && result.policy.later;
   return [
     fixed.length > 0 && part(holder, fixed, families),
-    adjustable.length > 0 &&
+    later.length > 0 &&
       h(
         "details",
         { open: fixed.length === 0 },
-        h("summary", {}, `${counted(adjustable.length, "variable")} decided later`),
+        h("summary", {}, `${counted(later.length, "variable")} decided later`),
         note(explanation),
-        part(holder, adjustable, families),
+        part(holder, result.policy ? names : later, families),
       ),
+    ranges && h("details", {}, h("summary", {}, "How far the later decisions may move"), rangesTable(ranges)),
     !holder.exact && note("Figures are rounded. The download has every digit."),
   ];
 }
 
+function rangesTable(later) {
+  const figures = { "#Low": "p5", "#On average": "mean", "#High": "p95" };
+  const columns = [
+    ["Variable", ({ name }) => userText(name)],
+    ["Decided after", ({ after }) => userText(after)],
+    ...Object.entries(figures).map(([heading, field]) => [heading, (line) => amount(line[field])]),
+  ];
+  return [note("In 9 futures of 10 it lies between low and high."), pagedTable(columns, later, ({ name }) => name)];
+}
+
 function part({ plan, fuzzy_plan, exact }, names, families) {
-  const noise = 1e-13 * Object.values(plan).reduce((most, value) => Math.max(most, Math.abs(value)), 0);
-  const isUsed = (name) => name != null && (Math.abs(plan[name]) > noise || Boolean(fuzzy_plan?.[name].some(Boolean)));
+  const values = withoutNoise(plan);
+  const isUsed = (name) => name != null && (values.get(name) !== 0 || Boolean(fuzzy_plan?.[name].some(Boolean)));
   const shown = (name) => exact?.plan[name] ?? amount(isUsed(name) ? plan[name] : 0);
   const rest = new Set(names);
   const isHere = ({ rows }) => rows.every(([, cells]) => cells.every((name) => name === null || rest.has(name)));

@@ -2,19 +2,45 @@
 import { amount, percent } from "../amounts.js";
 import { card, figure, h, note, pagedTable, userText } from "../dom.js";
 import { extent, plot, smallBar } from "../plots.js";
-import { toneOf } from "../widgets.js";
+import { outcomesPlot, tornado } from "../range_plots.js";
 
-const BINS = 10;
+const [BINS, MOST_DRIVERS] = [10, 7];
 
 export const failingRows = ({ rows }) => rows.filter(({ fails }) => fails > 0).toSorted((a, b) => b.fails - a.fails);
 
-export function spreadCard({ objectives, holds }) {
-  if (toneOf(holds) === "bad") return null;
+export function driversCard({ drivers = [], failure_drivers = [], holds }, [outlook]) {
+  const known = (all) => all.filter(({ low, high }) => low != null && high != null).slice(0, MOST_DRIVERS);
+  const ofEarnings = outlook && holds > 0 ? known(drivers) : [];
+  const ofFailure = known(failure_drivers).map(({ name, low, high }) => ({ name, low: 100 * low, high: 100 * high }));
+  return (
+    ofEarnings.length + ofFailure.length > 0 &&
+    card(
+      "What matters most",
+      note("Better estimates of these, or a hold on them, would help the most."),
+      ofEarnings.length > 0 && tornado(ofEarnings, outlook.mean, `${outlook.name} on average`),
+      ofFailure.length > 0 && tornado(ofFailure, 100 * holds, "the % of futures in which it holds"),
+    )
+  );
+}
+
+// Beside today's plan or, failing that, the plan on paper, which can lie too far off to share an axis with both.
+export function besideCard({ stress, comparison, gain }, { outlooks: [outlook], today, paper }) {
+  const [lead, other, title] = today ? [today, comparison, "Today's plan"] : [paper, gain, "The best plan on paper"];
+  if (!lead?.holds || !outlook || !stress.holds || lead.words === "the same") return null;
+  const plans = [
+    { title: "This plan", outlook, stress },
+    { title, outlook: lead.outlook, stress: other.stress },
+  ];
+  const varies = plans.some((each) => amount(each.outlook.mean) !== amount(each.outlook.bad));
+  return varies && card(`Beside ${lead.other}`, outcomesPlot(plans));
+}
+
+export function spreadCard({ objectives }) {
   const spread = objectives.filter(
     ({ percentiles }) => percentiles && figure(percentiles[0]) !== figure(percentiles.at(-1)),
   );
   const about =
-    "In the futures in which the plan holds, sketched from their percentiles. The dashed lines mark the bad, the middling and the good one.";
+    "In the futures in which the plan holds, sketched from their percentiles. One in 20 lies beyond each outer dashed line, and half on each side of the middle one.";
   return spread.length > 0 && card("How it can turn out", note(about), spread.map(spreadPlot));
 }
 
@@ -58,6 +84,7 @@ export function failuresCard(stress) {
     card(
       "What fails",
       pagedTable(columns, rows, ({ name }) => name),
+      stress.adjustable.length > 0 && note("Where a shortage could fall on any of several limits, the last is named."),
       limits.length > 0 && note("What keeps the plan from adjusting: ", limits, "."),
     )
   );
