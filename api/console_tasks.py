@@ -104,7 +104,9 @@ def model_workbook(context: TaskContext, tenant: Tenant, version_id: str) -> byt
 
 def _problem_of(context: TaskContext, tenant: Tenant, job_id: str) -> Problem:
     models = Models(context.store, tenant)
-    return Jobs(context.store, tenant.name).problem(job_id, context.limits, lambda id: models.reader(id, context.parsed))
+    return Jobs(context.store, tenant.name).problem(
+        job_id, context.limits, lambda id: models.reader(id, context.parsed)
+    )
 
 
 def _sheet_in(overrides: Overrides) -> Overrides:

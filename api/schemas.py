@@ -24,6 +24,7 @@ _SEARCH = optional(
     [object_of("SearchPoint", seconds=float, objective=or_null(float), bound=or_null(float))],
     "Of an integer search: its best plan's value and its bound over time.",
 )
+_TONE = optional(str, "Where futures were drawn: whether the plan is `good`, `doubtful` or `bad`.")
 _JOB = {
     **_COMMON,
     "state": STATES,
@@ -38,7 +39,9 @@ _JOB = {
         object_of("Progress", stage=or_null(str), iterations=int, steps=int, objective=or_null(float), search=_SEARCH)
     ),
     "error": or_null(object_of("JobError", code=str, detail=str), "Why it failed."),
-    "summary": or_null(object_of("Summary", status=STATUSES, method=str, objectives=[dict], holds=optional(float))),
+    "summary": or_null(
+        object_of("Summary", status=STATUSES, method=str, objectives=[dict], holds=optional(float), tone=_TONE)
+    ),
 }
 Job = object_of("Job", **_JOB, result=or_null(Result))
 JobPage = page_of("JobPage", object_of("ListedJob", **_JOB))

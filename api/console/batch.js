@@ -183,6 +183,12 @@ function curve(jobs, name) {
     "div",
     { class: "halves" },
     picture,
-    h("div", {}, table(columns, marks), unsafe > 0 && note(`The verdict on ${counted(unsafe, "plan")} is not green.`), lacking),
+    h(
+      "div",
+      {},
+      table(columns, marks),
+      unsafe > 0 && note(`The verdict on ${counted(unsafe, "plan")} is not green.`),
+      lacking,
+    ),
   );
 }

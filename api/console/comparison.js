@@ -24,8 +24,14 @@ export async function comparisonView(...ids) {
   const titles = ["A", "B"];
   return [
     h("h1", {}, "Two results side by side"),
-    jobs.map((job, at) => note(`${titles[at]} is `, jobLink(job), `, of ${moment(job.created_at)}. `, userText(job.briefing.verdict.words))),
-    card("How they fare", crossTest(jobs, models), h("div", { class: "halves" }, outcomes(jobs, titles), picture(jobs, titles))),
+    jobs.map((job, at) =>
+      note(`${titles[at]} is `, jobLink(job), `, of ${moment(job.created_at)}. `, userText(job.briefing.verdict.words)),
+    ),
+    card(
+      "How they fare",
+      crossTest(jobs, models),
+      h("div", { class: "halves" }, outcomes(jobs, titles), picture(jobs, titles)),
+    ),
     h(
       "div",
       { class: "halves columns" },

@@ -5,7 +5,13 @@ const FIELDS = "input, select, textarea";
 const fieldsIn = (line) => [...(line?.querySelectorAll(FIELDS) ?? [])];
 
 export function grid(attributes) {
-  const element = h("div", { ...attributes, onkeydown, onfocusin: ({ target }) => open(target.closest("tbody tr")) });
+  // In a field that the keys have reached, the arrows always move on. After a click or F2 they move the caret first.
+  let reached;
+  function onpointerdown() {
+    reached = null;
+  }
+  const onfocusin = ({ target }) => open(target.closest("tbody tr"));
+  const element = h("div", { ...attributes, onkeydown, onpointerdown, onfocusin });
   const lines = () => [...element.querySelectorAll("tbody tr")];
 
   function open(current) {
@@ -29,17 +35,20 @@ export function grid(attributes) {
     const at = fieldsIn(line).indexOf(target);
     const isList = target.matches("select");
     const down = key === "Enter" ? (shiftKey ? -1 : 1) : !shiftKey && { ArrowDown: 1, ArrowUp: -1 }[key];
+    if (key === "F2") reached = null;
+    const isWhole = isList || target === reached;
     let next;
     if (down && !isList) {
       const fields = fieldsIn(lineBeside(line, down)).filter((field) => !field.matches("select"));
       next = fields[at] ?? fields.at(-1) ?? target;
-    } else if (key === "ArrowLeft" && !shiftKey && (isList || target.selectionStart === 0)) {
+    } else if (key === "ArrowLeft" && !shiftKey && (isWhole || target.selectionStart === 0)) {
       next = fieldsIn(line)[at - 1];
     } else if (key === "ArrowRight" && !shiftKey) {
-      next = isList ? target : target.selectionEnd === target.value.length && fieldsIn(line)[at + 1];
+      next = isList ? target : (isWhole || target.selectionEnd === target.value.length) && fieldsIn(line)[at + 1];
     }
     if (!next) return;
     event.preventDefault();
+    reached = next;
     next.focus();
     next.select?.();
   }

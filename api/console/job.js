@@ -21,7 +21,12 @@ export async function jobView(id) {
     h("progress", { "aria-label": "Solving" }),
     progress,
     search,
-    h("div", { class: "bar" }, stop, button("Cancel", () => post(`${path}/cancel`))),
+    h(
+      "div",
+      { class: "bar" },
+      stop,
+      button("Cancel", () => post(`${path}/cancel`)),
+    ),
   );
 
   async function show(job) {

@@ -21,7 +21,8 @@ export function ticks([low, high], count) {
   return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, at) => (first + at) * step);
 }
 
-export const tickText = (value) => (Math.abs(value) >= 1e4 && Math.abs(value) < 1e15 ? COMPACT.format(value) : figure(value));
+export const tickText = (value) =>
+  Math.abs(value) >= 1e4 && Math.abs(value) < 1e15 ? COMPACT.format(value) : figure(value);
 const shortened = (text) => (text.length > 34 ? `${text.slice(0, 33)}…` : text);
 
 // `draw` gets the pens, which take points in the data's own units.

@@ -9,7 +9,8 @@ const [WIDTH, MARGIN, LINE, BOTTOM, BAR, LONGEST_NAME] = [420, 20, 36, 38, 14, 6
 function rangePlot({ values, axis, label, caption, middle }, lines) {
   const [scale, floor] = [extent(values, 0.04), lines.length * LINE + 4];
   const across = (value) => MARGIN + ((value - scale[0]) / (scale[1] - scale[0])) * (WIDTH - 2 * MARGIN);
-  const upright = (value, kind, from = 0, to = floor) => h("path", { d: `M${across(value)} ${from}V${to}`, class: kind });
+  const upright = (value, kind, from = 0, to = floor) =>
+    h("path", { d: `M${across(value)} ${from}V${to}`, class: kind });
   const pens = (top) => ({
     bar: (from, to, kind, title) =>
       h(

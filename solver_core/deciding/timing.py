@@ -58,7 +58,8 @@ def _grouped(problem: Problem) -> dict[str, list[int]]:
     for column, name in enumerate(problem.variables):
         words = _WORD.findall(name)
         kinds = [word for word in words if _FOLLOWS.fullmatch(word.casefold()) or _COMMITS.fullmatch(word.casefold())]
-        members[kinds[0] if kinds else name if is_few or not words else words[0]].append(column)
+        stands_alone = not words or (is_few and name.isalnum())
+        members[kinds[0] if kinds else name if stands_alone else words[0]].append(column)
     return {problem.variables[each[0]] if len(each) == 1 else title: each for title, each in members.items()}
 
 
@@ -84,9 +85,9 @@ def _waiting(problem: Problem, members: dict[str, list[int]], uncertain: Array) 
         return moving
 
     # If the names would leave nothing to decide now, they are no guide.
-    if by_name[problem.entry_columns[uncertain[problem.entry_rows]]].any():
-        if not (moving := with_followers(by_name)).all():
-            return moving
+    meets_uncertainty = by_name[problem.entry_columns[uncertain[problem.entry_rows]]].any()
+    if meets_uncertainty and not (moving := with_followers(by_name)).all():
+        return moving
     return with_followers(nothing)
 
 

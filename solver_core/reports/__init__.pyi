@@ -7,6 +7,7 @@ from .layout import figure as figure
 from .layout import printable as printable
 from .layout import prose as prose
 from .layout import table as table
+from .phrases import amount as amount
 from .phrases import percent as percent
 from .result_html import notebook_view as notebook_view
 from .result_html import report_page as report_page
@@ -15,6 +16,7 @@ from .result_text import render_decision as render_decision
 from .result_text import render_report as render_report
 from .steps_text import render_step_list as render_step_list
 from .steps_text import render_tableaux as render_tableaux
+from .verdict import verdict_on as verdict_on
 from .workbook import batch_xlsx as batch_xlsx
 from .workbook import other_plan_xlsx as other_plan_xlsx
 from .workbook import result_xlsx as result_xlsx

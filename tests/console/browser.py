@@ -59,6 +59,11 @@ def downloaded(page, name):
     return download.value.path().read_bytes()
 
 
+def result_on(page, account):
+    expect(page.get_by_role("tab", name="Decision")).to_be_visible()
+    return account.read(f"jobs/{page.url.rpartition('/')[2]}")["result"]
+
+
 def drop(page, name, content):
     make = "([name, bytes]) => { const d = new DataTransfer(); d.items.add(new File([new Uint8Array(bytes)], name)); return d }"  # noqa: E501
     page.dispatch_event("h1", "drop", {"dataTransfer": page.evaluate_handle(make, [name, list(content)])})

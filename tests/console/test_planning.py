@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 import fuzzyplex
 from benchmarks.models import supply_chain
 from solver_core.formats import read_plan
-from tests.console.browser import downloaded, drawn, drop, go_to, line, press, type_model
+from tests.console.browser import downloaded, drawn, drop, go_to, line, press, result_on, type_model
 from tests.product.commands import ROOT
 from tests.solver_core.models import model
 
@@ -35,17 +35,12 @@ def workbook(lines):
     return file.getvalue()
 
 
-def result_on(page, account):
-    expect(page.get_by_role("tab", name="Decision")).to_be_visible()
-    return account.read(f"jobs/{page.url.rpartition('/')[2]}")["result"]
-
-
 def test_from_a_dropped_workbook_to_a_chosen_rung_and_its_plan(page, account):
     drop(page, "farm.xlsx", farm := workbook(FARM))
     expect(line(page, "north sow_wheat_north + sow_oats_north ≤ 60")).to_be_visible()
     press(page, "Find the plan")
     expect(page.locator(".verdict.good")).to_contain_text("holds in 9")
-    for plot in ("margin against holds in", "% of futures against margin"):
+    for plot in ("margin on average against holds in", "% of futures against margin"):
         expect(drawn(page, plot)).to_be_visible()
     expect(page.locator(".tile", has_text="Fails first")).to_contain_text("water")
     expect(line(page, "sow north south")).to_be_visible()
@@ -81,7 +76,8 @@ def test_a_number_is_changed_and_the_runs_are_compared(page, account):
         expect(page.get_by_role("alert")).to_contain_text(fault)
     low.fill("59,5")
     page.reload()
-    expect(low).to_have_value("59.5")
+    expect(low).to_have_value("59,5")
+    expect(drawn(page, "runs from 59.5 to 120")).to_be_visible()
     press(page, "Undo all changes")
     press(page, "Find the plan")
     assert result_on(page, account)["plan"]["loaves"] == pytest.approx(60 + 120**0.5, abs=0.1)
@@ -110,7 +106,7 @@ def test_a_sheet_of_estimates_is_fetched_filled_in_and_dropped(page, account):
     lines[timber][2] = 2200
     drop(page, "filled.xlsx", workbook(lines))
     expect(page.get_by_text("21 numbers, 1 uncertain, 1 changed")).to_be_visible()
-    page.get_by_text("Make all certain numbers uncertain").click()
+    page.get_by_text("Make certain numbers uncertain").click()
     page.get_by_label("Objectives, ± %").fill("10")
     press(page, "Widen")
     expect(page.get_by_label("profit: chairs, low")).to_have_value("37.8")
@@ -195,7 +191,7 @@ def test_a_fuzzy_equality_leads_to_choosing_what_can_wait(page):
     press(page, "Find the plan")
     expect(page.locator(".verdict.bad")).to_be_visible()
     press(page, "Choose what can wait")
-    page.get_by_label("ship_*").check()
+    page.get_by_label("When ship is decided").select_option("can wait")
     press(page, "Find the plan")
     expect(page.locator(".verdict.good")).to_be_visible()
     expect(page.get_by_text("2 variables decided later")).to_be_visible()

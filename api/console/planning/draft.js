@@ -1,9 +1,9 @@
 // The model that is being worked on. It outlasts a look at a result, and a reload if it is small enough.
 import { toNumber, typedNumber } from "../amounts.js";
 import { post, refusal, send, storedKey } from "../api.js";
-import { chosenSheet } from "./workbook.js";
 import { checkObservations } from "../observations.js";
 import { withWorkbook, workbookOf } from "../requests.js";
+import { chosenSheet } from "./workbook.js";
 
 const STORED = "fuzzyplex-draft";
 const LARGEST_EDITED_BYTES = 300_000;
@@ -105,7 +105,11 @@ export function checkedModel() {
   checkObservations(draft.model);
   const { fixed: own, ...options } = draft.model.options ?? {};
   const fixed = draft.question.fixed ? typedPlan("fixed") : (own ?? {});
-  return { ...draft.model, name: draft.title, options: { ...options, ...(Object.keys(fixed).length > 0 && { fixed }) } };
+  return {
+    ...draft.model,
+    name: draft.title,
+    options: { ...options, ...(Object.keys(fixed).length > 0 && { fixed }) },
+  };
 }
 
 export function numberIn(text, what) {

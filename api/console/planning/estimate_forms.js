@@ -34,7 +34,9 @@ const moments = {
   read([meanText, deviationText]) {
     const [mean, deviation] = [meanText, deviationText.trim() || "0"].map((text) => toNumber(typedNumber(text)));
     if (deviation < 0) throw new RangeError("A standard deviation cannot be negative.");
-    return { value: deviation ? [-1, 0, 1].map((side) => tidy(mean + side * DEVIATIONS_TO_THE_END * deviation)) : mean };
+    return {
+      value: deviation ? [-1, 0, 1].map((side) => tidy(mean + side * DEVIATIONS_TO_THE_END * deviation)) : mean,
+    };
   },
 };
 

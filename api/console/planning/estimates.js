@@ -140,7 +140,12 @@ export function estimatesCard(redraw, onEdit) {
 }
 
 function widening(apply, hasInputs) {
-  const parts = { ...(hasInputs && { parameters: "Inputs" }), rhs: "Limits", costs: "Objectives", matrix: "Coefficients" };
+  const parts = {
+    ...(hasInputs && { parameters: "Inputs" }),
+    rhs: "Limits",
+    costs: "Objectives",
+    matrix: "Coefficients",
+  };
   const fields = Object.entries(draft.workbook ? { parameters: "Inputs" } : parts).map(([name, text]) =>
     labelled(`${text}, ± %`, h("input", { name, type: "number", min: 0, step: "any" })),
   );

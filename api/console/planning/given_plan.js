@@ -31,7 +31,10 @@ export function givenPlan(kind, heading) {
       ["Variable", ([name]) => userText(name)],
       [`#${heading}`, field],
     ];
-    fill(holder, pagedTable(columns, state[kind], ([name]) => name, LINES));
+    fill(
+      holder,
+      pagedTable(columns, state[kind], ([name]) => name, LINES),
+    );
   }
 
   async function readPlan(file) {

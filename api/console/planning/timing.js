@@ -12,7 +12,8 @@ const WHEN = [
 ];
 
 // A comma inside brackets belongs to a name, as in ship[leeds,*].
-const listIn = (text) => (text.match(/(?:\[[^\]]*\]|\([^)]*\)|[^,;])+/g) ?? []).map((each) => each.trim()).filter(Boolean);
+const listIn = (text) =>
+  (text.match(/(?:\[[^\]]*\]|\([^)]*\)|[^,;])+/g) ?? []).map((each) => each.trim()).filter(Boolean);
 const option = (name) => [draft.model.options?.[name] ?? []].flat();
 
 function setOption(name, values) {
@@ -84,7 +85,8 @@ export function timingCard() {
   function draw() {
     const named = ({ title, count, examples }) => [
       userText(title),
-      count > 1 && note(count > examples.length && `${count.toLocaleString("en")}, such as `, userText(examples.join(", "))),
+      count > 1 &&
+        note(count > examples.length && `${count.toLocaleString("en")}, such as `, userText(examples.join(", "))),
     ];
     const columns = [
       ["Decision", named],
@@ -97,7 +99,10 @@ export function timingCard() {
       setOption("adjustable", [...new Set([...ticked, ...listIn(target.value)])]);
     }
     const further = h("input", { value: unlisted.join(", "), placeholder: "ship_leeds_*, spare", oninput });
-    fill(groups, pagedTable(columns, draft.timing.groups, ({ title }) => title, 8));
+    fill(
+      groups,
+      pagedTable(columns, draft.timing.groups, ({ title }) => title, 8),
+    );
     fill(
       more,
       h(
@@ -131,7 +136,9 @@ export function timingCard() {
   draw();
   const element = card(
     "3. Say what can wait",
-    note("Some decisions are made beforehand, such as what to make. Others can wait for the numbers, such as what to sell."),
+    note(
+      "Some decisions are made beforehand, such as what to make. Others can wait for the numbers, such as what to sell.",
+    ),
     proposal,
     groups,
     labelled("The periods, in order", periods),

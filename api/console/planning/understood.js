@@ -21,7 +21,11 @@ function sum(terms, constant, most = MOST_TERMS) {
   const parts = entries.slice(0, most).map(([name, value], at) => {
     const isNegative = shown(value).startsWith("-");
     const size = isNegative ? shown(value).slice(1) : shown(value);
-    return [isNegative ? " − " : at ? " + " : "", size === "1" ? "" : `${size} ${isFormula(value) ? "× " : ""}`, h("em", {}, userText(name))];
+    return [
+      isNegative ? " − " : at ? " + " : "",
+      size === "1" ? "" : `${size} ${isFormula(value) ? "× " : ""}`,
+      h("em", {}, userText(name)),
+    ];
   });
   const unfold = () => fill(element, sum(terms, constant, 10 * most));
   const more = entries.length > most && [

@@ -141,7 +141,8 @@ function questionCard(known, redraw) {
 
   async function run() {
     if (draft.file) return startOnFile(draft.file, await current.request({}), draft.sheet);
-    draft.lastJob = (await start(await current.request(checkedModel()), draft.lastJob, draft.workbook)) ?? draft.lastJob;
+    draft.lastJob =
+      (await start(await current.request(checkedModel()), draft.lastJob, draft.workbook)) ?? draft.lastJob;
     draft.hasUnusedEdits = false;
   }
 

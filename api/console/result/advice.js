@@ -5,7 +5,8 @@ import { workButton } from "../widgets.js";
 
 const ABOUT_TIMING = { kind: "reliable", asksWhatCanWait: true };
 
-export const reopen = (job, question = {}) => openFrom(`jobs/${job.id}`, {}, { lastJob: job.id, question: { ...question } });
+export const reopen = (job, question = {}) =>
+  openFrom(`jobs/${job.id}`, {}, { lastJob: job.id, question: { ...question } });
 
 export function nextSteps(job, { tone }) {
   const { plan, stress, reliability, method, constraints, status } = job.result;

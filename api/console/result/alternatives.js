@@ -1,6 +1,6 @@
 // The other plans in a result: the ladder, a front, or the levels of the soft limits. A click chooses one.
 import { amount, percent } from "../amounts.js";
-import { button, card, fill, h, labelled, note, pagedTable, select } from "../dom.js";
+import { button, card, fill, h, labelled, note, pagedTable, select, userText } from "../dom.js";
 import { extent, plot } from "../plots.js";
 import { checkbox, tag } from "../widgets.js";
 

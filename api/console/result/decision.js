@@ -36,7 +36,12 @@ export function decisionPanel(job, briefing) {
     const downloads = h("div", { class: "bar" }, downloadButton("Download this plan", path, query, `${filename}.xlsx`));
     workbook.then((found) => {
       if (!found) return;
-      const filled = downloadButton("Download my workbook, filled in", path, { format: "filled" }, `${filename}-filled.${found.ending}`);
+      const filled = downloadButton(
+        "Download my workbook, filled in",
+        path,
+        { format: "filled" },
+        `${filename}-filled.${found.ending}`,
+      );
       filled.classList.add("primary");
       downloads.prepend(filled);
     });
@@ -59,7 +64,10 @@ export function decisionPanel(job, briefing) {
     fill(
       lead,
       banner(briefing.verdict, nextSteps(job, briefing.verdict)),
-      result.plan && [ownFigures(result, briefing), [...briefing.remarks, ...bound(result)].map((words) => h("p", { class: "remark" }, words))],
+      result.plan && [
+        ownFigures(result, briefing),
+        [...briefing.remarks, ...bound(result)].map((words) => h("p", { class: "remark" }, words)),
+      ],
     );
     if (!result.plan) return;
     const title =
@@ -78,7 +86,9 @@ export function decisionPanel(job, briefing) {
   function drawOther({ title, verdict, values }) {
     const [list, at] = choice.key.split("-");
     const entry = (list === "ladder" ? result.ladder : result.details[list])[at];
-    const examine = workButton("Get its risks and report", () => askAgain(job, (model) => questionFor(model, result, entry)));
+    const examine = workButton("Get its risks and report", () =>
+      askAgain(job, (model) => questionFor(model, result, entry)),
+    );
     const filename = `${stem}-${fileStem(title.toLowerCase()).replace(/-$/, "")}`;
     fill(
       lead,

@@ -26,7 +26,9 @@ export function ownFigures(result, { outlooks, today, paper }) {
     return outlook && stress.holds > 0 ? outlookTile(objective, outlook, result) : paperTile(objective, stress);
   });
   const leads = stress?.holds > 0 && [today, paper && isFelt(paper) && paper].map((lead) => leadTile(lead, stress));
-  const rest = stress ? holdingTiles(result) : satisfaction != null && tile("Overall satisfaction", big(percent(satisfaction)));
+  const rest = stress
+    ? holdingTiles(result)
+    : satisfaction != null && tile("Overall satisfaction", big(percent(satisfaction)));
   return h("div", { class: "tiles" }, earnings, leads, rest);
 }
 
@@ -87,7 +89,8 @@ function holdingTiles({ stress, reliability }) {
     "Holds in",
     big(percent(stress.holds)),
     note(sample, reliability && `. ${percent(reliability.target)} was asked for`, "."),
-    first && note("Fails first: ", h("strong", {}, userText(first.name)), more.length > 0 && `, of ${more.length + 1}`, "."),
+    first &&
+      note("Fails first: ", h("strong", {}, userText(first.name)), more.length > 0 && `, of ${more.length + 1}`, "."),
   );
 }
 
