@@ -19,7 +19,7 @@ def test_the_first_start_prints_a_link_that_works_once(visitor, tmp_path):
         assert link[1] not in visitor.url
         own_key = visitor.evaluate("localStorage['fuzzyplex-key']")
         assert own_key != account.key
-        assert "fpk_" not in process.log.read_text()
+        assert not any(key in process.log.read_text() for key in (own_key, account.key))
 
         press(visitor, "Forget key")
         expect(visitor.get_by_label("API key")).to_be_visible()

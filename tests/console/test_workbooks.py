@@ -48,7 +48,7 @@ def test_from_a_solver_workbook_over_periods_to_the_filled_workbook(page, accoun
     page.keyboard.press("Control+Enter")
     expect(page.locator(".verdict.doubtful")).to_contain_text("assume foresight")
     go_to(page, "Results")
-    expect(page.locator(".badge.doubtful")).to_have_text("holds in 100\xa0%")
+    expect(page.get_by_role("row", name="bakery").locator(".badge.doubtful")).to_have_text("holds in 100\xa0%")
     go_to(page, "bakery")
 
     press(page, "Name the periods")
