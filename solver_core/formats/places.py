@@ -49,7 +49,10 @@ class Places:
             return own
         if name in self.problem.row_of:
             raise Refusal(f"{quoted(name)} is a row, and no parameter. Give it as the estimate's 'row'.", "parameter")
-        raise Refusal(f"The model has no parameter {quoted(name)}.{suggestion(name, self._parameters)}", "parameter")
+        hint = suggestion(name, self._parameters)
+        if self.problem.workbook and "!" in name:
+            hint = " An input is a cell that the model uses and that follows from no other. `convert --estimates` lists them."
+        raise Refusal(f"The model has no parameter {quoted(name)}.{hint}", "parameter")
 
     def observable(self, heading: str) -> str | None:
         """The parameter, or else the row, that a heading names in any letter case."""

@@ -23,7 +23,7 @@ from solver_core.formats.solver.values import (
     value_of,
 )
 from solver_core.formats.tables.cells import CellFormula, ErrorCode
-from solver_core.formats.tables.workbook import NO_VALUE, Workbook
+from solver_core.formats.tables.workbook import DATA_TABLE, NO_VALUE, Workbook
 from solver_core.model.errors import Fault, InputError, quoted
 
 _MISSING = object()
@@ -56,7 +56,7 @@ class Calculator:
         self._spilled: dict[Place, Any] = {}  # array formulas' results, by their first cells
         self._largest = 1.0
         self._has_empty = checks and any(book.sheets[each[0]].stored(*each[1:]) is None for each in given)
-        self._saw_empty = False
+        self._has_decisions, self._saw_empty = bool(given), False
         self.context = FormulaContext(book, Ranges(book, given, self._read), self._cell, FUNCTIONS)
 
     def value(self, place: Place) -> Any:
@@ -199,6 +199,8 @@ class Calculator:
         cause = failure.cause or f"it gives {failure.code} here"
         first = (place[0], formula.row, formula.column) if formula.array else place
         try:
+            if formula.text == DATA_TABLE and self._has_decisions:
+                raise Failure("broken", "it is a part of a what-if table, which may depend on the decisions")
             self._evaluation(first, formula).freeze_all(cause)
             if stored is None or self.book.sheets[place[0]].lines.get(place[1], {}).get(place[2]) is NO_VALUE:
                 advice = "Open the workbook in a spreadsheet program and save it again"

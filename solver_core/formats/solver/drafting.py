@@ -249,6 +249,9 @@ class _Drafting:
                 f"The file asks to be recalculated, but {model.cells(list(calculator.kept))} kept the stored value"
             )
             draft.warn("stale_values", f"{message}, since {cause}.")
+        if calculator.kept and self._book.takes_macros:
+            message = f"These cells kept their stored values: {model.cells(list(calculator.kept))}."
+            draft.warn("stale_values", f"{message} That is wrong if they call a macro which reads the decisions.")
         if numerals := list(calculator.context.ranges.numerals):
             message = (
                 "These cells hold numbers as text, which SUM and SUMPRODUCT count as 0, here as in the spreadsheet"

@@ -42,11 +42,12 @@ def unsupported(cause: str) -> Failure:
 class Amount:
     """A number that depends on input cells and on no decision. An input's own `left` is its Place."""
 
-    __slots__ = ("frozen", "left", "operation", "right", "serial", "value")
+    __slots__ = ("derived", "frozen", "left", "operation", "right", "serial", "value")
 
     def __init__(self, operation: int, left: Any, right: Any, value: float) -> None:
         self.operation, self.left, self.right, self.value = operation, left, right, value
         self.serial = next(_serials)
+        self.derived: dict[tuple[int, Any, Any], Amount] | None = None  # those whose latest operand it is
         # The cell that used this as a plain number, and why. An estimate for it would be lost there.
         self.frozen: tuple[Place, str] | None = None
 
@@ -113,13 +114,24 @@ def value_of(number: Any) -> float:
 
 
 def applied(operation: int, left: Any, right: Any) -> Any:
-    """An operation of the model's formulas, on floats and Amounts."""
+    """An operation of the model's formulas, on floats and Amounts.
+
+    Each result is made once, so that a balance with interest over n periods has n factors and not n²/2.
+    """
     is_left_plain, is_right_plain = type(left) is float, type(right) is float
+    latest = None if is_left_plain and is_right_plain else left
+    if is_left_plain != is_right_plain or (latest and right.serial > left.serial):
+        latest = left if is_right_plain else right
+    if latest and latest.derived and (known := latest.derived.get((operation, left, right))):
+        return known
     try:
         value = computed(operation, left if is_left_plain else left.value, right if is_right_plain else right.value)
     except FormulaError as fault:
         raise error("#DIV/0!" if "zero" in fault.detail else "#NUM!") from None
-    return float(value) if is_left_plain and is_right_plain else Amount(operation, left, right, value)
+    if latest is None:
+        return float(value)
+    latest.derived = latest.derived or {}
+    return latest.derived.setdefault((operation, left, right), Amount(operation, left, right, value))
 
 
 def plus(left: Any, right: Any) -> Any:
