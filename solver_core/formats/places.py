@@ -11,6 +11,7 @@ from solver_core.formats.common.refusal import Refusal
 from solver_core.model.arrays import Array, full
 from solver_core.model.errors import quoted, suggestion
 from solver_core.model.problem import Problem
+from solver_core.model.sheet_model import addressed
 
 
 class Places:
@@ -47,18 +48,26 @@ class Places:
     def parameter_named(self, name: str) -> str:
         if own := name if name in self._parameters else self._parameters_by_looks.get(looks_of(name)):
             return own
+        if own := self._input_at(name):
+            return own
         if name in self.problem.row_of:
             raise Refusal(f"{quoted(name)} is a row, and no parameter. Give it as the estimate's 'row'.", "parameter")
         hint = suggestion(name, self._parameters)
         if self.problem.workbook and "!" in name:
-            hint = " An input is a cell that the model uses and that follows from no other. `convert --estimates` lists them."
+            hint = " An input is a cell that the model uses and that follows from no other."
         raise Refusal(f"The model has no parameter {quoted(name)}.{hint}", "parameter")
 
     def observable(self, heading: str) -> str | None:
         """The parameter, or else the row, that a heading names in any letter case."""
-        if heading in self._parameters or heading in self.problem.row_of:
-            return heading
+        if own := self._input_at(heading) if heading not in self._parameters else heading:
+            return own
+        if heading in self.problem.row_of:
+            return self.row_named(heading)
         return self._observables.get(_as_heading(heading))
+
+    def _input_at(self, address: str) -> str | None:
+        names = self.problem.parameters.names if self.problem.parameters else ()
+        return names[found[0]] if len(found := addressed(names, address)) == 1 else None
 
     def present(self, part: str, holders: Array, columns: Array) -> tuple[Array, Array]:
         """The numbers that stand there, and the index of each in its array, or -1 where none was written."""

@@ -29,6 +29,7 @@ from solver_core.model.formulas import CONSTANT, DIVIDE, PARAMETER, POWER, Formu
 from solver_core.model.limits import Limits
 from solver_core.model.parameters import Cells, Parameters, Part
 from solver_core.model.problem import Problem
+from solver_core.model.sheet_model import AddressedNames
 
 Place: TypeAlias = Callable[[str, int], Fault]  # makes a fault from what is wrong and its offset in a formula's text
 
@@ -57,6 +58,7 @@ class DraftParameters:
         self.numbers: dict[str, int] = {name: at for at, name in enumerate(start.names)} if start else {}
         self.values: list[Value] = list(map(tuple, start.points.tolist())) if start else []
         self.aliases = dict(start.aliases) if start else {}
+        self.at = start.names.at if start and isinstance(start.names, AddressedNames) else None  # finds them by cell
         self.refusals = dict(start.refusals) if start else {}
         self.definitions: dict[str, Formula] = {
             name: Formula(self.builder, node) for name, node in (start.definitions.items() if start else ())
@@ -113,7 +115,7 @@ class DraftParameters:
         except Refusal as refusal:
             raise InputError(Fault(refusal.detail)) from None
         return Parameters(
-            names=list(self.numbers),
+            names=AddressedNames(self.numbers, self.at) if self.at else list(self.numbers),
             points=numbers(list(map(points_of, self.values)), self.builder.exact).reshape(-1, 4),
             formulas=self.builder.build(),
             cells=cells,

@@ -19,7 +19,6 @@ from solver_core.formats.solver.naming import CellFinder, Naming
 from solver_core.formats.solver.recalculation import recalculate_labels
 from solver_core.formats.solver.saved_names import SavedLimit, SavedNames, refuse_model, shown
 from solver_core.formats.solver.values import Amount, Failure, Linear, Place, freeze, plus, value_of
-from solver_core.formats.tables.cells import address
 from solver_core.formats.tables.headings import SENSES
 from solver_core.formats.tables.workbook import Workbook
 from solver_core.model.arrays import to_fraction
@@ -34,8 +33,6 @@ from solver_core.model.sheet_model import (
     SheetModel,
     SheetObjective,
 )
-
-_MOST_INPUTS_BY_LABEL = 5_000
 
 
 @contextmanager
@@ -100,13 +97,12 @@ class _Drafting:
         else:
             draft.add_no_objective()
         self._warn()
-        titles = [str(sheet.title) for sheet in self._book.sheets]
         row_places = dict(zip(row_names, (row.place for _, row in rows), strict=True))
         variable_places = {name: place for place, name in self._variable_at.items()}
         described = self._described(objective, row_names, inputs)
 
         def addressed(names: Sequence[str], places: Mapping[str, Place]) -> AddressedNames:
-            return AddressedNames(names, CellFinder(titles, saved.sheet, map(places.get, names)))
+            return AddressedNames(names, self._finder(map(places.get, names)))
 
         draft.finish = lambda problem: replace(
             problem,
@@ -115,6 +111,9 @@ class _Drafting:
             workbook=described,
         )
         return described
+
+    def _finder(self, places: Iterable[Place | None]) -> CellFinder:
+        return CellFinder([str(sheet.title) for sheet in self._book.sheets], self._model.saved.sheet, places)
 
     def _target(self) -> list[Limit]:
         """A value to reach is a row. The cell stays the objective too, so that the answer shows it."""
@@ -165,6 +164,7 @@ class _Drafting:
         named = self._naming.inputs([each.left for each in leaves], self._variables)
         names, labels = {name for name, _ in named}, [label for _, label in named]
         repeated = {label for label, count in Counter(labels).items() if count > 1}
+        draft.parameters.at = self._finder(each.left for each in leaves)
         inputs = []
         for leaf, (name, label) in zip(leaves, named, strict=True):
             cell, refusal = self._naming.address(leaf.left), None
@@ -172,9 +172,7 @@ class _Drafting:
                 refusal = (
                     f"An estimate for {cell} would be lost in {calculator.address(leaf.frozen[0])}: {leaf.frozen[1]}."
                 )
-            aliases = self._spellings(leaf.left, len(leaves) <= _MOST_INPUTS_BY_LABEL)
-            aliases += [label] * (bool(label) and label not in repeated and len(leaves) <= _MOST_INPUTS_BY_LABEL)
-            aliases = [each for each in aliases if each not in names]
+            aliases = [each for each in (cell, label) if each and each not in names and each not in repeated]
             self._formulas[leaf] = draft.parameters.declare(name, draft.numerals.crisp(leaf.value), aliases, refusal)
             inputs.append(InputCell(name, cell, label, leaf.value, refusal))
         for amount in amounts:
@@ -182,13 +180,6 @@ class _Drafting:
                 operands = self._held(amount.left), self._held(amount.right)
                 self._formulas[amount] = builder.apply(amount.operation, *operands)
         return inputs
-
-    def _spellings(self, place: Place, is_thorough: bool) -> list[str]:
-        cell, full = address(*place[1:]), self._naming.address(place)
-        prefixes = {full.removesuffix(cell), f"{self._book.sheets[place[0]].title}!"}
-        prefixes |= {""} if place[0] == self._model.saved.sheet else set()
-        cells = [cell, f"${cell.rstrip('0123456789')}${place[1]}"] if is_thorough else [cell]
-        return [prefix + each for prefix in sorted(prefixes) for each in cells]
 
     def _held(self, number: Any) -> Any:
         if type(number) is Amount:

@@ -161,7 +161,7 @@ def test_an_estimate_goes_through_the_formulas():
     saved = workshop(
         {"F4": "=MIN(Logs*Inputs!B2,500)"}, inputs={"A1": [["Logs", 20], ["Yield", 5]]}, names={"Logs": "Inputs!$B$1"}
     )
-    for name in ("Logs", "Inputs!B1", "Inputs!$B$1"):
+    for name in ("Logs", "Inputs!B1", "inputs!$b$1"):
         assert optimum(saved, data=[{"parameter": name, "low": 12, "likely": 20, "high": 22}], necessity=1) == 1200
     assert optimum(saved, data=[{"parameter": "Yield", "likely": 3}]) == 1200
     assert optimum(saved, data=[{"parameter": "C2", "likely": 100}]) == 2500
@@ -206,6 +206,17 @@ def test_an_address_stands_for_a_name():
         "chairs": 4,
         "tables": 5,
     }
+
+
+def test_a_range_stands_for_its_input_cells():
+    rules = [{"on": "parameters", "match": "Plan!F4:F5", "relative": 0.1}]
+    assert optimum(workshop(), uncertainty=rules, necessity=1) == pytest.approx(0.9 * 1625)
+
+
+def test_a_balance_with_interest_has_a_factor_for_each_period():
+    lines = [[f"d{row}", 0, f"=N(C{row - 1})*(1+$D$1)+B{row}"] for row in range(2, 102)]
+    saved = book({"Plan": {"A1": [["Day", "Save", "Balance", 0.01], *lines]}}, "B2:B101", "max C101", ["C2:C101 <= 9"])
+    assert len(read_problem(saved).parameters.formulas) < 500
 
 
 def test_the_plan_in_a_workbooks_own_cells():
