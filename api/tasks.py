@@ -34,7 +34,7 @@ from solver_core.formats import (
     write_json,
     write_lp,
 )
-from solver_core.reports import batch_xlsx, long_csv, report_page, result_csv, result_xlsx, wide_csv
+from solver_core.reports import batch_xlsx, long_csv, origin_of_job, report_page, result_csv, result_xlsx, wide_csv
 
 _KEPT_MODELS_BYTES = 128 * 2**20
 
@@ -133,9 +133,10 @@ def parsed_result(context: TaskContext, tenant: Tenant, job_id: str) -> dict[str
 
 def result_file(context: TaskContext, tenant: Tenant, job_id: str, kind: str) -> File:
     result = parsed_result(context, tenant, job_id)
+    origin = origin_of_job(Jobs(context.store, tenant.name).without_result(job_id))
     if kind == "html":
-        return File.of(kind, [report_page(result)])
-    return File.of(kind, result_csv(result) if kind == "csv" else [result_xlsx(result)])
+        return File.of(kind, [report_page(result, origin=origin)])
+    return File.of(kind, result_csv(result) if kind == "csv" else [result_xlsx(result, origin)])
 
 
 def filled_workbook(context: TaskContext, tenant: Tenant, job_id: str) -> File:

@@ -4,6 +4,7 @@ import gzip
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from datetime import UTC, datetime
 from functools import wraps
 from io import BytesIO
 from pathlib import Path
@@ -58,6 +59,14 @@ _FLAGS = [
         help="Any other option, such as necessity=0.8 or levels=0,0.5,1. May be repeated.",
     ),
 ]
+_INPUT_LABELS = {
+    "file": "Model",
+    "data": "Estimates",
+    "observations": "Observations",
+    "fixed": "Already decided",
+    "plan": "Plan",
+    "against": "Today's plan",
+}
 _OPTION_FLAGS = "ranking", "engine", "exact", "as_published", "time_limit"
 
 
@@ -103,14 +112,27 @@ def output_flag(command: Callable[..., None]) -> Callable[..., None]:
     return click.option("--output", metavar="FILE", callback=checked, help=help)(command)
 
 
-def save_result(path: str | None, document: Mapping[str, Any]) -> None:
+def save_result(path: str | None, document: Mapping[str, Any], job: Mapping[str, Any] | None = None) -> None:
     if path is None:
         return
     refuse_to_replace_input(path)
     if (ending := ending_of(path)) == "json":
         save(path, orjson.dumps(document))
+    elif ending == "xlsx":
+        save(path, reports.result_xlsx(document, reports.origin_of_job(job) if job else origin_of_command()))
     else:
-        save(path, reports.result_xlsx(document) if ending == "xlsx" else csv_bytes(reports.result_csv(document)))
+        save(path, csv_bytes(reports.result_csv(document)))
+
+
+def origin_of_command() -> "reports.Origin":
+    """Names the files that the running command was given."""
+    given, facts = click.get_current_context().params, []
+    for name, label in _INPUT_LABELS.items():
+        files = found if isinstance(found := given.get(name), tuple) else [found]
+        facts += [(label, reports.file_in_words(Path(str(getattr(each, "name", "-"))))) for each in files if each]
+    facts += [(name.capitalize(), given[name]) for name in ("sheet", "scenario") if given.get(name)]
+    facts += [("Made uncertain", rule) for rule in given.get("uncertain", ())]
+    return reports.Origin(tuple(facts), datetime.now(UTC))
 
 
 def save_batch(path: str, jobs: Sequence[Mapping[str, Any]]) -> None:

@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 import solver_core
-from fuzzyplex.commands._models import save
+from fuzzyplex.commands._models import origin_of_command, save
 from solver_core import Problem, Result, reports
 
 _QUIET_SECONDS = 1
@@ -41,7 +41,7 @@ def solve_here(problem: Problem) -> Result:
 
 def save_report(path: str | None, result: Result) -> None:
     if path:
-        save(path, reports.report_page(result.to_dict(), result.history).encode())
+        save(path, reports.report_page(result.to_dict(), result.history, origin_of_command()).encode())
 
 
 @contextmanager

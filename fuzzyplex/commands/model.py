@@ -93,7 +93,7 @@ def solve(
         jobs.append(job := client.wait(client.submit(request, labels=labels)))
         text = reports.render_report(job.result) if job.result else state_of(job)
         if job.result:
-            save_result(output, job.result)
+            save_result(output, job.result, vars(job))
     click.echo(b"\n".join(orjson.dumps(vars(job)) for job in jobs) if as_json else text)
     if not all(job.summary and job.summary["status"] == "optimal" for job in jobs):
         raise SystemExit(NO_OPTIMUM)

@@ -35,7 +35,7 @@ def show(client: Client, id: str, wait: bool, as_json: bool, output: str | None)
     if isinstance(found, Batch) and found.has_ended:
         save_batch(output, [vars(job) for job in client.results(found)])
     elif isinstance(found, Job) and found.result:
-        save_result(output, found.result)
+        save_result(output, found.result, vars(found))
     else:
         raise click.UsageError(f"{output!r} was not written: there is no result{'' if found.has_ended else ' yet'}.")
 

@@ -92,7 +92,7 @@ def submit(
             click.echo(orjson.dumps(vars(job)))
         listed.append(job if len(titles) == 1 else replace(job, name=titles[job.index or 0], result=None))
     if output and listed and listed[0].result:
-        save_result(output, listed[0].result)
+        save_result(output, listed[0].result, vars(listed[0]))
     elif output:
         save_batch(output, kept)
     if not as_json:

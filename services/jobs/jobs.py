@@ -45,6 +45,9 @@ class Jobs:
             return job | {"result": None}
         return job | {"result": self._results.result(record, blob or self._contents.required(id, "result"))}
 
+    def without_result(self, id: str) -> dict[str, Any]:
+        return describe_job(self._record(id))
+
     def page(
         self,
         cursor: int | None,

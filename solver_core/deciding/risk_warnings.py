@@ -15,6 +15,8 @@ from solver_core.model.errors import Notice, listed, some_names
 from solver_core.model.fuzziness import fuzzy_rows
 from solver_core.model.problem import Problem
 from solver_core.regions.region import Region
+from solver_core.reports.layout import figure
+from solver_core.reports.phrases import amount
 from solver_core.reports.proof_text import change_in_words
 from solver_core.rules.assignment import row_reliabilities
 from solver_core.solving.named_arrays import NamedRows
@@ -158,7 +160,7 @@ def room_needed(changes: Sequence[Mapping[str, Any]], has_relaxation: bool) -> I
     """`changes` would make a plan certain. A relaxation only makes one possible, with nothing to spare."""
     sentences = ["The least change that is given leaves no room for bad luck, so a reliable plan needs more."]
     sentences *= has_relaxation
-    if steps := [f"for {each['name']!r}, {change_in_words(each)} by {abs(each['change']):,.6g}" for each in changes]:
+    if steps := [f"for {each['name']!r}, {change_in_words(each)} by {figure(abs(each['change']))}" for each in changes]:
         more = f"; and change {len(steps) - _MOST_CHANGES:,} more" if len(steps) > _MOST_CHANGES else ""
         sentences.append(
             f"This would be enough for a plan that holds whatever the numbers are: {'; '.join(steps[:_MOST_CHANGES])}"
@@ -177,7 +179,7 @@ def better_on_paper(objectives: Sequence[Mapping[str, Any]], stress: Stress) -> 
         if loss > max(_FELT_LOSS * abs(objective["value"]), (spread.p95 - spread.p5) / 6):
             yield Notice(
                 "better_on_paper",
-                f"Adjusting to the numbers makes {objective['name']!r} {spread.mean:,.6g} on average, against "
-                f"{objective['value']:,.6g} at the average numbers. Plans are chosen by the second figure, so another "
+                f"Adjusting to the numbers makes {objective['name']!r} {amount(spread.mean)} on average, against "
+                f"{amount(objective['value'])} on paper. Plans are chosen by the second figure, so another "
                 "may do better on average. Compare the means on the ladder, or judge a plan of yours with `evaluate`.",
             )

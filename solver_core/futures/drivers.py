@@ -88,10 +88,11 @@ class Drivers:
         found = np.flatnonzero(is_clear & (trials >= 2 * filled) & (shares >= _LEAST_SHARE))
         drivers = []
         for at in found[np.argsort(-shares[found], kind="stable")][:_MOST_DRIVERS].tolist():
-            name, is_reversed = _described(self._model, int(self._watched[at]))
+            name, is_reversed = _described(self._model, number := int(self._watched[at]))
             step = -1 if is_reversed else 1
             low, high = (origin + _mean_at_start(counts[at, ::way], sums[at, ::way]) for way in (step, -step))
-            drivers.append(Driver(name, min(float(shares[at]), 1.0), plain(low), plain(high)))
+            points = _estimate(self._model, number, is_reversed)
+            drivers.append(Driver(name, min(float(shares[at]), 1.0), plain(low), plain(high), points))
         return drivers
 
 
@@ -127,12 +128,26 @@ def _watched(model: RandomModel, plan: Array, adjusts: bool) -> Array:
     return np.union1d(*chosen)
 
 
+def _leads_a_group(model: RandomModel, number: int) -> bool:
+    inputs = model.inputs
+    return bool(inputs.observed[number] == NOT_OBSERVED and np.count_nonzero(inputs.sources.own == number) > 1)
+
+
+def _estimate(model: RandomModel, number: int, is_reversed: bool) -> list[float] | None:
+    """Gives an input's points as they were written, less the rounding that comes of keeping them about their mean."""
+    if _leads_a_group(model, number):
+        return None
+    points = model.inputs.points[number] + model.inputs.means[number]
+    digits = 12 - int(np.log10(np.abs(points).max() or 1))
+    return [round(each, digits) + 0.0 for each in (-points[::-1] if is_reversed else points).tolist()]
+
+
 def _described(model: RandomModel, number: int) -> tuple[str, bool]:
     """Gives an input's name, and says whether the problem holds it negated."""
     inputs, problem = model.inputs, model.problem
     parameter, cell = int(inputs.parameters[number]), int(inputs.cells[number])
     is_reversed = parameter == NO_PARAMETER and bool(model.is_reversed[cell])
-    if inputs.observed[number] == NOT_OBSERVED and np.count_nonzero(inputs.sources.own == number) > 1:
+    if _leads_a_group(model, number):
         entry = model.together[inputs.groups[number]]
         return f"{entry['on']}:{entry['match']}", is_reversed
     if problem.parameters and parameter != NO_PARAMETER:

@@ -44,6 +44,7 @@ class Driver:
     share: Annotated[float, "The share of the outcome's variance that this input explains on its own."]
     low: Annotated[float | None, "The outcome's mean where the input is in its lowest tenth."]
     high: Annotated[float | None, "The outcome's mean where the input is in its highest tenth."]
+    estimate: Annotated[list[float] | None, "The input's four points. Several that move as one have none."] = None
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from solver_core.model.errors import Fault, InputError, listed, quoted
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-Table: TypeAlias = Literal["plan", "constraints", "objectives", "stress", "ladder"]
+Table: TypeAlias = Literal["plan", "constraints", "objectives", "stress", "ladder", "front", "drivers"]
 Document: TypeAlias = Mapping[str, Any]
 Records: TypeAlias = Sequence[Mapping[str, Any]]
 
@@ -51,15 +51,30 @@ def _objectives(result: Document) -> Records:
 
 
 def _ladder(result: Document) -> Records:
-    names = [each["name"] for each in result["objectives"]]
-    records = []
+    names, records = [each["name"] for each in result["objectives"]], []
     for rung in result["ladder"] or ():
-        record = {"name": rung["reliability"], "status": rung["status"], "holds": rung["holds"]}
-        values = zip(names, rung["values"] or (), strict=False)
-        for kind, pairs in (("objective", values), ("plan", (rung["plan"] or {}).items())):
-            record |= {f"{name} ({kind})" if name in record else name: amount for name, amount in pairs}
-        records.append(record)
+        record = _with_plan(
+            {"name": rung["reliability"], "status": rung["status"], "holds": rung["holds"]}, rung, names
+        )
+        for kind in ("overall_mean", "cvar"):
+            record |= {f"{name} ({kind})": each for name, each in zip(names, rung.get(f"{kind}s") or (), strict=False)}
+        records.append(record | ({} if rung.get("risk_aversion") is None else {"risk_aversion": rung["risk_aversion"]}))
     return records
+
+
+def _front(result: Document) -> Records:
+    names = [each["name"] for each in result["objectives"]]
+    return [
+        _with_plan({"name": at, "holds": point.get("holds")}, point, names)
+        for at, point in enumerate(result["details"].get("front") or (), 1)
+    ]
+
+
+def _with_plan(record: dict[str, Any], entry: Document, objectives: Sequence[str]) -> dict[str, Any]:
+    values = zip(objectives, entry["values"] or (), strict=False)
+    for kind, pairs in (("objective", values), ("plan", (entry.get("plan") or {}).items())):
+        record = record | {f"{name} ({kind})" if name in record else name: amount for name, amount in pairs}
+    return record
 
 
 # For each table: what its index is called, the columns that it always has, and its records.
@@ -77,4 +92,6 @@ _TABLES: dict[str, tuple[str, Sequence[str], Callable[[Document], Records]]] = {
         lambda result: (result["stress"] or {}).get("rows", []),
     ),
     "ladder": ("reliability", ["status", "holds"], _ladder),
+    "front": ("point", ["holds"], _front),
+    "drivers": ("estimate", ["share", "low", "high"], lambda result: (result["stress"] or {}).get("drivers", [])),
 }

@@ -56,7 +56,9 @@ class Result:
     sheet: str | None = None  # of a saved Solver model
 
     def __repr__(self) -> str:
-        values = [f"{each['name']} = {each['value']:.6g}" for each in self.objectives if each["value"] is not None]
+        values = [
+            f"{each['name']} = {reports.figure(each['value'])}" for each in self.objectives if each["value"] is not None
+        ]
         parts = [
             listed(values, _OBJECTIVES_SHOWN, str),
             self.stress and f"holds in {self.stress['holds']:.1%} of futures",
@@ -69,7 +71,7 @@ class Result:
         return {each.name: getattr(self, each.name) for each in fields(self)[:-3]}
 
     def to_frame(self, table: Table = "plan") -> "DataFrame":
-        """The plan, the constraints, the objectives, the stress test's rows or the ladder, as a pandas DataFrame."""
+        """Gives the plan, constraints, objectives, stress test's rows, ladder, front or drivers as a DataFrame."""
         return frame_of(self.to_dict(), table)
 
     def report(self, path: str | PathLike[str]) -> None:

@@ -7,6 +7,9 @@ from .layout import figure as figure
 from .layout import printable as printable
 from .layout import prose as prose
 from .layout import table as table
+from .origin import Origin as Origin
+from .origin import file_in_words as file_in_words
+from .origin import origin_of_job as origin_of_job
 from .phrases import amount as amount
 from .phrases import percent as percent
 from .result_html import notebook_view as notebook_view

@@ -4,13 +4,11 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from solver_core.reports.decision_text import remarks
-from solver_core.reports.indexed_names import families_in
+from solver_core.reports.indexed_names import MOST_COLUMNS, families_in
 from solver_core.reports.ladder import ladder_of, title_of
 from solver_core.reports.outlook import Lead, lead_over_paper, lead_over_today, outlooks
 from solver_core.reports.phrases import percent
 from solver_core.reports.verdict import Verdict, verdict_on, verdict_on_other
-
-_COLUMNS_ON_SCREEN = 60  # a year's weeks
 
 
 class OtherPlan(NamedTuple):
@@ -33,7 +31,7 @@ def briefing_on(result: Mapping[str, Any]) -> dict[str, Any]:
         "paper": _as_json(lead_over_paper(result)),
         "ladder": ladder and ladder._asdict() | {"steps": [each._asdict() for each in ladder.steps]},
         "remarks": remarks(result),
-        "families": [family._asdict() for family in families_in(names, _COLUMNS_ON_SCREEN)],
+        "families": [family._asdict() for family in families_in(names, MOST_COLUMNS)],
         "others": {
             key: {"title": each.title, "verdict": each.verdict._asdict(), "values": each.values}
             for key, each in others.items()

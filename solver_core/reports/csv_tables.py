@@ -5,6 +5,8 @@ import io
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
+from solver_core.reports.outlook import is_replanned
+
 Document: TypeAlias = Mapping[str, Any]
 
 _POINTS = ("low", "core_low", "core_high", "high")
@@ -49,25 +51,52 @@ def _job_cells(job: Document) -> list[Any]:
 def _figures(result: Document | None) -> dict[str, Any]:
     figures: dict[str, Any] = {"holds": result["stress"]["holds"]} if result and result.get("stress") else {}
     for each in result["objectives"] if result else ():
-        low, *_, high = each["fuzzy"] or [None, None]
+        low, *_, high = _points(result, each) or [None, None]
         figures |= {
             f"objective:{each['name']}": each["value"],
             f"low:{each['name']}": low,
             f"high:{each['name']}": high,
         }
+    for each in ((result and result.get("stress")) or {}).get("objectives", ()):
+        figures |= {f"{kind}:{each['name']}": each[kind] for kind in ("overall_mean", "cvar") if kind in each}
     return figures | {f"plan:{name}": value for name, value in ((result and result["plan"]) or {}).items()}
+
+
+def _points(result: Document | None, objective: Document) -> list[Any] | None:
+    """The points take every variable as fixed, so they are no range for a plan that adjusts."""
+    return None if result and is_replanned(result) else objective["fuzzy"]
 
 
 def _facts(result: Document) -> Iterator[list[Any]]:
     yield _fact("status", result["status"], satisfaction=result["satisfaction"])
     for each in result["objectives"]:
-        yield _fact("objective", each["name"], each["value"], each["fuzzy"], satisfaction=each["satisfaction"])
+        yield _fact("objective", each["name"], each["value"], _points(result, each), satisfaction=each["satisfaction"])
     for name, value in (result["plan"] or {}).items():
         yield _fact("variable", name, value, (result["fuzzy_plan"] or {}).get(name))
     for row in result["constraints"]:
         yield _fact("constraint", row["name"], row["activity"], **{column: row[column] for column in _COLUMNS[-4:]})
+    yield from _from_futures(result)
     yield from (_fact("conflict", name) for name in (result["conflict"] or {}).get("constraints", ()))
     yield from (_fact("warning", warning["code"]) for warning in result["warnings"])
+
+
+def _from_futures(result: Document) -> Iterator[list[Any]]:
+    """A driver's `low` and `high` are the objective's means, and a difference's are its confidence interval."""
+    if not (stress := result.get("stress")):
+        return
+    yield _fact("holds", "", stress["holds"], _ends(*stress["holds_interval"]))
+    for each in stress["objectives"]:
+        kinds = ("overall_mean", "cvar", "below_zero")
+        yield from (_fact(kind, each["name"], each[kind]) for kind in kinds if each.get(kind) is not None)
+    for kind in ("gain", "comparison"):
+        if (difference := result.get(kind)) and difference["mean"] is not None:
+            yield _fact(kind, result["objectives"][0]["name"], difference["mean"], _ends(*difference["interval"]))
+    for each in stress.get("drivers", ()):
+        yield _fact("driver", each["name"], each["share"], _ends(each["low"], each["high"]))
+
+
+def _ends(low: float | None, high: float | None) -> list[float | None]:
+    return [low, None, None, high]
 
 
 def _fact(kind: str, name: str, value: Any = None, points: Sequence[Any] | None = None, **more: Any) -> list[Any]:

@@ -1,104 +1,137 @@
-"""What a stress test says of a plan, in sentences that a manager could read, and the ladder."""
+"""What a stress test says of a plan beyond its verdict, in sentences that a manager could read."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from solver_core.reports.layout import prose, table
-from solver_core.reports.phrases import amount, percent
+from solver_core.reports.outlook import Lead, lead_over_paper, lead_over_today, measure_in_words, outlooks
+from solver_core.reports.phrases import amount, percent, series
 
 Document = Mapping[str, Any]
 _MOST_NAMED = 3
-_MOST_STEPS_NAMED = 6
+MOST_STEPS_NAMED = 6
+_FELT_RISK = 0.02  # Plans whose shares differ by less are about as safe.
 
 
 def decision_sentences(result: Document) -> list[str]:
-    """Empty unless futures were drawn."""
+    """Is empty unless futures were drawn."""
     if not (stress := result.get("stress")) or result["plan"] is None:
         return []
-    sentences = [
-        _what_to_do(result),
-        _how_often(result),
-        *_what_it_earns(result),
-        _compromise(result),
-        _price(result),
-        _what_breaks(result) or _what_fails(stress),
-        _what_stretches(stress),
-    ]
-    return [each for each in sentences if each]
+    worth = [*_losses(result), _gain(result), _price(result), _room_left(result), _compromise(result)]
+    risks = [_what_breaks(result) or _what_fails(stress), _what_stretches(stress)]
+    return [each for each in (*(worth if stress["holds"] else ()), *risks) if each]
 
 
 def remarks(result: Document) -> list[str]:
-    """Those of the sentences whose figures the result does not give ready."""
+    """Gives those of the sentences whose figures the result does not give ready."""
     if result["plan"] is None:
         return []
     drawn = [_price(result), _what_stretches(stress)] if (stress := result.get("stress")) else []
     return [each for each in (_compromise(result), *drawn) if each]
 
 
-def decision_sections(result: Document) -> Iterator[str]:
-    if sentences := decision_sentences(result):
-        yield "\n".join(map(prose, sentences))
-    if result.get("ladder"):
-        yield _ladder(result)
-    if sentences:
-        yield prose(result["stress"]["assumption"])
+def notes_on_figures(result: Document) -> list[str]:
+    """Says what the figures from the futures mean, and what they assume."""
+    if not (stress := result.get("stress")) or result["plan"] is None:
+        return []
+    notes = [f"A bad future is {each.bad_means}." for each in outlooks(result) if each.varies and stress["holds"]][:1]
+    if stress["rows"] or stress["holds"] < 1:
+        low, high = map(percent, stress["holds_interval"])
+        share = f"{percent(stress['holds'])} of {stress['futures']:,} drawn futures"
+        asked = f"; {percent(target['target'])} was asked for" if (target := result.get("reliability")) else ""
+        notes.append(f"The plan holds in {share} (very likely {low} to {high}){asked}.")
+    if 0 < stress["holds"] < 1:
+        notes.append("The figures leave out what it costs when a limit fails.")
+    return [*notes, stress["assumption"]]
+
+
+def on_paper_means(result: Document) -> str:
+    ranking = result["options"].get("ranking", "yager")
+    rank = f"its rank by {ranking}" if isinstance(ranking, str) else "a weighted sum of its points"
+    number = "its likeliest value" if ranking == "mode" else rank
+    return f"On paper, each estimate is replaced by one number, {number}, which need not be its average."
 
 
 def fixed_part(result: Document) -> dict[str, float]:
-    """The plan without its adjustable variables, and with 0 for what rounding left of that."""
+    """Gives what is decided now, with 0 for what rounding left of that."""
     later, plan = set((result.get("stress") or {}).get("adjustable", ())), result["plan"] or {}
     noise = 1e-13 * max(map(abs, plan.values()), default=0)
-    return {name: value if abs(value) > noise else 0.0 for name, value in plan.items() if name not in later}
+    now = policy["now"] if (policy := result.get("policy")) else plan
+    return {name: value if abs(value) > noise else 0.0 for name, value in now.items() if name not in later}
 
 
 def failing_rows(stress: Document) -> list[Document]:
     return sorted((row for row in stress["rows"] if row["fails"]), key=lambda row: -row["fails"])
 
 
-def _series(words: Sequence[str], left_out: int = 0) -> str:
-    words = [*words, *([f"{left_out:,} more"] if left_out > 0 else [])]
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
-
-
-def _what_to_do(result: Document) -> str:
-    later, fixed = result["stress"]["adjustable"], fixed_part(result)
+def what_to_do(result: Document) -> str:
+    fixed = fixed_part(result)
     used = [f"{name} = {amount(value)}" for name, value in fixed.items() if value]
-    most = 2 * _MOST_STEPS_NAMED if len(used) <= 2 * _MOST_STEPS_NAMED else _MOST_STEPS_NAMED
     rest = "; the others are 0" if len(used) < len(fixed) else ""
-    now = f"{_series(used[:most], len(used) - most)}{rest}" if used else "every variable at 0"
-    if not later:
+    now = f"{series(used, MOST_STEPS_NAMED)}{rest}" if used else "every variable at 0"
+    if not (later := what_waits(result)):
         return f"The plan: {now}."
-    count = f"{len(later):,} variables are" if len(later) > 1 else f"{later[0]} is"
-    return f"{f'The plan fixes now: {now}. ' if fixed else ''}{count} decided once the numbers are known."
+    return f"The plan fixes now: {now}. {later}" if fixed else later
 
 
-def _how_often(result: Document) -> str:
-    stress, target = result["stress"], result.get("reliability")
-    if not stress["rows"] and stress["holds"] == 1:
-        return "No limit has an uncertain number, so it holds in every future."
-    low, high = map(percent, stress["holds_interval"])
-    share = f"holds in {percent(stress['holds'])} of {stress['futures']:,} drawn futures (very likely {low} to {high})"
-    if not target:
-        return f"It {share}."
-    if target["reached"]:
-        return f"It {share}; {percent(target['target'])} was asked for."
-    return f"It does not reach the {percent(target['target'])} that was asked for: it {share}."
+def what_waits(result: Document) -> str:
+    fixed = fixed_part(result)
+    if not (later := [name for name in result["plan"] if name not in fixed]):
+        return ""
+    count = f"{len(later):,} {'other ' * bool(fixed)}variables are" if len(later) > 1 else f"{later[0]} is"
+    if result.get("policy"):
+        return f"{count} decided later, knowing only the past. Plan again when each period's numbers are in."
+    return f"{count} decided once the numbers are known."
 
 
-def _what_it_earns(result: Document) -> Iterator[str]:
-    where = "Where it holds, " if result["stress"]["holds"] < 1 else "Under it, "
-    for objective, spread in zip(result["objectives"], result["stress"]["objectives"], strict=True):
-        if spread["p50"] is None:
-            continue
-        bad, middling, good = (
-            amount(spread[key]) for key in ("p5", "p50", "p95")[:: 1 if objective["sense"] == "max" else -1]
-        )
-        if bad == good:
-            yield f"{where}{objective['name']} is {middling}."
-        else:
-            mean = f" Its mean is {amount(spread['mean'])}." if result["stress"]["adjustable"] else ""
-            others = f"{middling} in a middling one and {good} in a good one"
-            yield f"{where}{objective['name']} is {bad} in a bad future (1 in 20 is worse), {others}.{mean}"
+def what_matters(result: Document) -> str:
+    if not (drivers := (result.get("stress") or {}).get("drivers")):
+        return ""
+    named = [f"{each['name']} ({percent(each['share'])})" for each in drivers[:_MOST_NAMED]]
+    return f"What explains most of the spread of {result['objectives'][0]['name']}: {series(named)}."
+
+
+def _losses(result: Document) -> Iterator[str]:
+    """The verdict speaks of a loss that is likelier than not."""
+    for each in outlooks(result):
+        if each.sense == "max" and 0 < (each.below_zero or 0) <= 1 / 2:
+            yield f"It makes a loss in {percent(each.below_zero)} of futures, where {each.name} is below zero."
+
+
+def _gain(result: Document) -> str:
+    """Also says how sure the lead over today's plan is."""
+    today, paper, sentences = lead_over_today(result), lead_over_paper(result), []
+    if today and today.holds and not today.is_nothing(today.interval[1] - today.interval[0]):
+        sentences.append(_how_sure(today))
+    if paper and not paper.holds:
+        sentences.append("The plan chosen on paper holds in no future.")
+    elif paper and not paper.is_level:
+        is_price = paper.mean < 0 and _is_riskier(paper.holds, result)
+        but = f", which holds in only {percent(paper.holds)}" if _is_riskier(paper.holds, result) else ""
+        opening = "The price of this safety: beside" if is_price else "Beside"
+        sentences.append(f"{opening} {paper.other}{but}, {paper.outlook.name} is {paper.in_words()}.")
+    return " ".join(sentences)
+
+
+def _how_sure(lead: Lead) -> str:
+    if not lead.is_clear:
+        return f"The difference from {lead.other} on average is small enough to be the luck of the draw."
+    low, high = sorted(map(abs, lead.interval))
+    return (
+        f"The {'gain over' if lead.mean > 0 else 'gap to'} {lead.other} is very likely {amount(low)} to {amount(high)}."
+    )
+
+
+def _is_riskier(holds: float, result: Document) -> bool:
+    return bool(holds < result["stress"]["holds"] - _FELT_RISK)
+
+
+def _room_left(result: Document) -> str:
+    if not (best := result.get("best_possible")):
+        return ""
+    measure = measure_in_words(result)
+    if best["gap"] <= 1e-6 * abs(best["value"]):
+        return f"Very likely, no plan does better {measure}."
+    return f"Very likely, no plan is more than {amount(best['gap'])} better {measure}."
 
 
 def _compromise(result: Document) -> str:
@@ -110,26 +143,34 @@ def _compromise(result: Document) -> str:
         for each, best in zip(result["objectives"], ends, strict=True)
         if each["satisfaction"] is not None and amount(each["value"]) != amount(best) and each["satisfaction"] < 1
     ]
-    return f"It is a compromise: {_series(short[:_MOST_NAMED], len(short) - _MOST_NAMED)}." if short else ""
+    return f"It is a compromise: on paper, {series(short, _MOST_NAMED)}." if short else ""
 
 
 def _price(result: Document) -> str:
-    """Beside the plan that is best at the ranked numbers."""
-    plain = next((rung for rung in result.get("ladder") or () if rung["reliability"] is None), None)
-    if not plain or not plain["values"] or not result["stress"]["rows"] or not result["stress"]["holds"]:
+    """Compares with the ladder's plan that takes no care, where that one is riskier."""
+    plain, stress = (result.get("ladder") or [{}])[0], result["stress"]
+    if plain.get("holds") is None or plain["reliability"] is not None or not _is_riskier(plain["holds"], result):
         return ""
+    if (paper := lead_over_paper(result)) and _is_riskier(paper.holds, result):
+        return ""  # The gain has said it.
+    own, others, where = (
+        [each.get("overall_mean") for each in stress["objectives"]],
+        plain.get("overall_means"),
+        "on average",
+    )
+    if not others or None in (*own, *others):
+        own, others, where = [each["value"] for each in result["objectives"]], plain["values"], "on paper"
     changes, is_cost = [], False
-    for objective, other in zip(result["objectives"], plain["values"], strict=True):
-        change = objective["value"] - other
-        if abs(change) > 1e-6 * max(abs(other), abs(objective["value"])):
+    for objective, value, other in zip(result["objectives"], own, others, strict=True):
+        if abs(change := value - other) > 1e-6 * max(abs(other), abs(value)):
             is_cost |= (change < 0) == (objective["sense"] == "max")
             share = f" ({100 * abs(change / other):.1f} %)" if other else ""
             changes.append(f"{objective['name']} is {amount(abs(change))}{share} {'lower' if change < 0 else 'higher'}")
-    holds = "" if plain["holds"] is None else f", which holds in {percent(plain['holds'])}"
-    other_plan = f"the plan that takes no care{holds}"
+    other_plan = f"the plan that takes no care, which holds in {percent(plain['holds'])}"
     if not changes:
-        return f"On paper it is as good as {other_plan}." if result["plan"] != plain["plan"] else ""
-    return f"{'The price of this safety: ' if is_cost else 'On paper, '}{_series(changes)} than under {other_plan}."
+        return f"It is as good {where} as {other_plan}."
+    opening = f"The price of this safety: {where}" if is_cost else where.capitalize()
+    return f"{opening}, {series(changes)} than under {other_plan}."
 
 
 def _what_breaks(result: Document) -> str:
@@ -139,43 +180,15 @@ def _what_breaks(result: Document) -> str:
 def _what_stretches(stress: Document) -> str:
     if not (rows := sorted(stress["stretched"], key=lambda row: -row["share"])):
         return ""
-    named = [
-        f"{row['name']} (in {percent(row['share'])}, by {amount(row['mean'])} on average)" for row in rows[:_MOST_NAMED]
-    ]
-    return f"It stretches soft limits, as their tolerances allow: {_series(named, len(rows) - _MOST_NAMED)}."
+    named = [f"{row['name']} (in {percent(row['share'])}, by {amount(row['mean'])} on average)" for row in rows]
+    return f"It stretches soft limits, as their tolerances allow: {series(named, _MOST_NAMED)}."
 
 
 def _what_fails(stress: Document) -> str:
     if not (rows := failing_rows(stress)):
         return ""
-    named = [
-        f"{row['name']} (in {percent(row['fails'])}, by {amount(row['mean_miss'])} on average)"
-        for row in rows[:_MOST_NAMED]
-    ]
+    named = [f"{row['name']} (in {percent(row['fails'])}, by {amount(row['mean_miss'])} on average)" for row in rows]
     limits = [f"{each['name']} (in {percent(each['share'])})" for each in stress["bottlenecks"]]
-    cause = (
-        f" What keeps it from adjusting: {_series(limits[:_MOST_NAMED], len(limits) - _MOST_NAMED)}." if limits else ""
-    )
+    cause = f" What keeps it from adjusting: {series(limits, _MOST_NAMED)}." if limits else ""
     shared = " Where a shortage could fall on any of several limits, the last is named." * bool(stress["adjustable"])
-    return f"What fails first: {_series(named, len(rows) - _MOST_NAMED)}.{shared}{cause}"
-
-
-def _ladder(result: Document) -> str:
-    """With adjustable variables an objective on paper can be far from its mean, so both are shown."""
-    target, names = (result.get("reliability") or {}).get("target"), [each["name"] for each in result["objectives"]]
-    keys = ["values", "means"] if (result.get("stress") or {}).get("adjustable") else ["values"]
-    notes = {"optimal": None, "target_missed": "out of reach", "time_limit": "out of time"}
-    rows = (
-        [
-            percent(rung["reliability"]) or "no care",
-            percent(rung["holds"]),
-            *(None if value is None else amount(value) for key in keys for value in rung[key] or [None] * len(names)),
-            notes.get(rung["status"], rung["status"])
-            or ("this plan" if target and rung["reliability"] == target else " "),
-        ]
-        for rung in result["ladder"]
-    )
-    headings = (
-        names if len(keys) == 1 else [f"{name} {words}" for words in ("on paper", "on average") for name in names]
-    )
-    return table(["Asked for", "Holds in", *headings, " "], rows)
+    return f"What fails first: {series(named, _MOST_NAMED)}.{shared}{cause}"

@@ -8,6 +8,7 @@ from typing import NamedTuple
 _BRACKETED = re.compile(r"([^\[(]+)[\[(](.+),([^,]+)[\])]")
 _SEPARATED = re.compile(r"(?:([^_ ]+)[_ ])?(.+)[_ ]([^_ ]+)")
 _FEWEST_CELLS, _COLUMNS_ON_PAPER = 4, 13
+MOST_COLUMNS = 60  # a year's weeks
 
 
 class Family(NamedTuple):
@@ -35,13 +36,14 @@ def families_in(names: Iterable[str], most_columns: int) -> Iterator[Family]:
             yield Family([stem, *across], [(row, [cells.get((row, column)) for column in across]) for row in down])
 
 
-def crosstabs(plan: Mapping[str, float]) -> tuple[list[Crosstab], dict[str, float]]:
-    """And the values that fit no table."""
+def crosstabs(plan: Mapping[str, float], width: int = _COLUMNS_ON_PAPER) -> tuple[list[Crosstab], dict[str, float]]:
+    """Also gives the values that fit no table. A table with more than `width` columns is cut into several."""
     tables: list[Crosstab] = []
     placed: set[str | None] = set()
-    for family in families_in(plan, _COLUMNS_ON_PAPER):
-        rows = [(row, [plan.get(name or "") for name in names]) for row, names in family.rows]
+    for (stem, *across), lines in families_in(plan, MOST_COLUMNS):
+        rows = [(row, [plan.get(name or "") for name in names]) for row, names in lines]
         if used := [row for row in rows if any(row[1])]:
-            tables.append(Crosstab(family.header, used))
-            placed.update(name for _, names in family.rows for name in names)
+            for part in (slice(at, at + width) for at in range(0, len(across), width)):
+                tables.append(Crosstab([stem, *across[part]], [(row, cells[part]) for row, cells in used]))
+            placed.update(name for _, names in lines for name in names)
     return tables, {name: value for name, value in plan.items() if name not in placed}

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from math import isclose
 from typing import Any, NamedTuple
 
-from solver_core.reports.outlook import tail_weight
+from solver_core.reports.outlook import is_ranked_on_paper, measure_in_words, tail_weight
 from solver_core.reports.phrases import percent, series
 
 Document = Mapping[str, Any]
@@ -47,7 +47,7 @@ def ladder_of(result: Document) -> Ladder | None:
         chosen = [at for at in group if _is_chosen(result, rungs[at])]
         rung = rungs[at := (chosen or group)[-1]]
         figures = [(rung.get(key) or [None] * len(names))[objective] for key, objective, _ in keys]
-        labels = [_label(rungs[each]) for each in group]
+        labels = [label_of(rungs[each]) for each in group]
         label = series(labels) if len(labels) < 3 else f"{labels[0]} to {labels[-1]}"
         note = _NOTES.get(rung["status"], rung["status"].replace("_", " "))
         steps.append(Step(at, label, rung["holds"], figures, bool(chosen), note))
@@ -60,10 +60,10 @@ def ladder_of(result: Document) -> Ladder | None:
 def title_of(rung: Document) -> str:
     if rung["reliability"] is None and rung.get("risk_aversion") is None:
         return "The plan that takes no care"
-    return f"The plan for {_label(rung)}"
+    return f"The plan for {label_of(rung)}"
 
 
-def _label(rung: Document) -> str:
+def label_of(rung: Document) -> str:
     if (weight := rung.get("risk_aversion")) is None:
         return percent(rung["reliability"]) or "no care"
     return {0: "the average", 1: "a bad future"}.get(weight, f"{percent(weight)} caution")
@@ -88,11 +88,6 @@ def _are_close(values: Sequence[float | None], others: Sequence[float | None]) -
     return all(isclose(one or 0, other or 0, rel_tol=1e-6, abs_tol=1e-9) for one, other in pairs)
 
 
-def is_ranked_on_paper(result: Document) -> bool:
-    options = result["options"]
-    return options.get("measure") in (None, "ranked") and not (options.get("periods") and options.get("reliability"))
-
-
 def _figures_shown(result: Document) -> list[tuple[str, int, str]]:
     """Gives each column's field of a rung, its objective, and the words for it."""
     rungs, shown = result["ladder"], []
@@ -111,16 +106,10 @@ def _figures_shown(result: Document) -> list[tuple[str, int, str]]:
 
 
 def _ranked_by(result: Document, is_by_tail: bool) -> str:
-    names, weight = series([each["name"] for each in result["objectives"]], 3), tail_weight(result)
-    careless = "“No care” is the best plan on paper, whatever its risk."
+    names, measure = series([each["name"] for each in result["objectives"]], 3), measure_in_words(result)
+    careless = "No care is the best plan on paper, whatever its risk."
     if is_by_tail:
         return f"Caution is the weight of a bad future against the average, in choosing by {names}. {careless}"
-    if is_ranked_on_paper(result):
-        measure = "on paper"
-    elif 0 < weight < 1:
-        measure = f"with a weight of {percent(weight)} on a bad future and the rest on the average"
-    else:
-        measure = "in a bad future" if weight else "on average"
     if len(result["objectives"]) == 1:
         return f"Each plan has the best {names} {measure}, of those found to hold as often as was asked. {careless}"
     return (

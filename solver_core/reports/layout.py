@@ -28,7 +28,7 @@ def figure(value: Any) -> str:
         return f"({', '.join([points[0], points[1], points[3]] if points[1] == points[2] else points)})"
     if value is None or isinstance(value, str):
         return value or "-"
-    return f"{value:,.2f}".removesuffix(".00") if 1e5 <= abs(value) < 1e15 else f"{round(value, 12) + 0.0:.7g}"
+    return f"{value:,.2f}".removesuffix(".00") if 1e5 <= abs(value) < 1e21 else f"{round(value, 12) + 0.0:.7g}"
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[Any]], most_lines: int | None = MOST_LINES) -> str:

@@ -45,6 +45,10 @@ class Lead(NamedTuple):
         """Says whether the difference of the means is more than the luck of the draw."""
         return self.interval[0] * self.interval[1] > 0 and not self.is_nothing(self.mean)
 
+    @property
+    def is_level(self) -> bool:
+        return self.is_nothing(self.mean) and self.is_nothing(self.bad)
+
     def is_nothing(self, difference: float) -> bool:
         return abs(difference) <= 1e-6 * max(abs(self.outlook.mean), abs(self.outlook.bad))
 
@@ -52,7 +56,7 @@ class Lead(NamedTuple):
         return "the same" if self.is_nothing(lead) else f"{amount(abs(lead))} {'better' if lead > 0 else 'worse'}"
 
     def in_words(self) -> str:
-        if amount(self.mean) == amount(self.bad) or (self.is_nothing(self.mean) and self.is_nothing(self.bad)):
+        if amount(self.mean) == amount(self.bad) or self.is_level:
             return self.change(self.mean)
         return f"{self.change(self.mean)} on average and {self.change(self.bad)} in a bad future"
 
@@ -77,6 +81,11 @@ def _outlook(objective: Document, spread: Document, tail: float | None) -> Outlo
     return Outlook(name, sense, spread["mean"], bad, "one that only 1 in 20 is worse than", None, False)
 
 
+def is_replanned(result: Document) -> bool:
+    """Says whether some variables follow the numbers."""
+    return bool(result["options"].get("adjustable") or result["options"].get("periods"))
+
+
 def tail_weight(result: Document) -> float:
     """Gives the weight of the bad future in the measure that plans were compared by."""
     options = result["options"]
@@ -85,12 +94,25 @@ def tail_weight(result: Document) -> float:
     return 1.0 if options.get("risk_aversion") is None else options["risk_aversion"]
 
 
+def is_ranked_on_paper(result: Document) -> bool:
+    options = result["options"]
+    return options.get("measure") in (None, "ranked") and not (options.get("periods") and options.get("reliability"))
+
+
+def measure_in_words(result: Document) -> str:
+    if is_ranked_on_paper(result):
+        return "on paper"
+    if 0 < (weight := tail_weight(result)) < 1:
+        return f"with a weight of {percent(weight)} on a bad future and the rest on the average"
+    return "in a bad future" if weight else "on average"
+
+
 def lead_over_today(result: Document) -> Lead | None:
     return _lead(result, result.get("comparison"), "today's plan")
 
 
 def lead_over_paper(result: Document) -> Lead | None:
-    return _lead(result, result.get("gain"), "the plan that is best on paper")
+    return _lead(result, result.get("gain"), "the plan chosen on paper")
 
 
 def _lead(result: Document, difference: Document | None, other: str) -> Lead | None:

@@ -12,9 +12,27 @@ from jinja2 import Environment, StrictUndefined, Template
 from solver_core.history import History
 from solver_core.model.errors import InputError
 from solver_core.reports import charts
-from solver_core.reports.decision_text import amount, decision_sentences, failing_rows, fixed_part, percent
+from solver_core.reports.decision_tables import (
+    cell_text,
+    comparison_table,
+    estimate_text,
+    ladder_table,
+    later_means,
+    tornadoes,
+)
+from solver_core.reports.decision_text import (
+    decision_sentences,
+    failing_rows,
+    fixed_part,
+    notes_on_figures,
+    on_paper_means,
+    what_waits,
+)
 from solver_core.reports.indexed_names import crosstabs
+from solver_core.reports.ladder import ladder_of
 from solver_core.reports.layout import figure
+from solver_core.reports.origin import Origin, origin_lines
+from solver_core.reports.phrases import amount, percent
 from solver_core.reports.proof_text import proof_sections
 from solver_core.reports.result_text import by_risk, solver_sections
 from solver_core.reports.steps_text import render_step_list, render_tableaux
@@ -24,27 +42,42 @@ _MOST_LINES, _MOST_LINES_IN_NOTEBOOK = 500, 15
 _MOST_STEPS, _MOST_CELLS = 200, 2500
 
 
-def report_page(result: Mapping[str, Any], history: History | None = None) -> str:
+def report_page(result: Mapping[str, Any], history: History | None = None, origin: Origin | None = None) -> str:
     appendix = {
         "solver": "\n\n".join(filter(None, solver_sections(result))),
         "steps": _steps(history) if history else "",
     }
-    return _render(result, _MOST_LINES, appendix)
+    return _render(result, _MOST_LINES, appendix, origin_lines(result, origin))
 
 
 def notebook_view(result: Mapping[str, Any]) -> str:
-    return _render(result, _MOST_LINES_IN_NOTEBOOK, None)
+    return _render(result, _MOST_LINES_IN_NOTEBOOK, None, [])
 
 
-def _render(result: Mapping[str, Any], most: int, appendix: Mapping[str, str] | None) -> str:
+def _render(
+    result: Mapping[str, Any], most: int, appendix: Mapping[str, str] | None, origin: list[tuple[str, str]]
+) -> str:
     style, has_plan = _file("report.css"), result["plan"] is not None
     tables, rest = crosstabs(fixed_part(result)) if has_plan and not result["fuzzy_plan"] else ([], fixed_part(result))
     fuzzy_plan = result["fuzzy_plan"] or {}
+    ladder, later = ladder_of(result), (result.get("policy") or {}).get("later", ())
+    later_tables, later_rest = crosstabs(later_means(result))
     return _template().render(
         result=result,
         stress=result.get("stress"),
         verdict=verdict_on(result),
-        sentences=decision_sentences(result)[1:],
+        origin=origin,
+        comparison=comparison_table(result),
+        tornadoes=tornadoes(result),
+        ladder=ladder,
+        ladder_table=ladder and ladder_table(ladder),
+        waiting=what_waits(result) if has_plan else "",
+        later_tables=later_tables,
+        later_values=[each for each in later if later_rest.get(each["name"])],
+        notes=notes_on_figures(result),
+        on_paper=on_paper_means(result),
+        spread_charts=list(charts.spread_charts(result)) if has_plan else [],
+        sentences=decision_sentences(result),
         explanation="\n\n".join(proof_sections(result) if not has_plan else ()),
         tables=tables,
         values=[
@@ -55,10 +88,8 @@ def _render(result: Mapping[str, Any], most: int, appendix: Mapping[str, str] | 
         zeros=sum(not value for value in rest.values()) if not fuzzy_plan else 0,
         failing=failing_rows(result["stress"]) if result.get("stress") else [],
         unsure=[row for row in by_risk(result["constraints"]) if row["necessity"] < 1],
-        ladder_charts=list(charts.ladder_charts(result)),
-        other_charts=[*charts.spread_charts(result), *charts.method_charts(result), *charts.membership_charts(result)]
-        if has_plan
-        else [],
+        ladder_charts=list(charts.ladder_charts(result, ladder)) if ladder and has_plan else [],
+        other_charts=[*charts.method_charts(result), *charts.membership_charts(result)] if has_plan else [],
         size=(charts.WIDTH, charts.HEIGHT),
         most=most,
         appendix=appendix,
@@ -88,5 +119,11 @@ def _file(name: str) -> str:
 @cache
 def _template() -> Template:
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
-    environment.filters |= {"amount": amount, "percent": percent, "figure": figure}
+    environment.filters |= {
+        "amount": amount,
+        "percent": percent,
+        "figure": figure,
+        "cell": cell_text,
+        "estimate": estimate_text,
+    }
     return environment.from_string(_file("report.html.jinja"))

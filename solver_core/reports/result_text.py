@@ -3,18 +3,10 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from solver_core.reports.decision_text import (
-    amount,
-    decision_sections,
-    decision_sentences,
-    failing_rows,
-    fixed_part,
-    percent,
-)
-from solver_core.reports.indexed_names import crosstabs
+from solver_core.reports.decision_terminal import closing, opening, plan_sections, risk_sections
 from solver_core.reports.layout import MOST_LINES, figure, prose, table
+from solver_core.reports.phrases import percent
 from solver_core.reports.proof_text import proof_sections
-from solver_core.reports.verdict import verdict_on
 
 _STATUS_WORDS = {
     "optimal": "optimal",
@@ -29,13 +21,8 @@ _STATUS_WORDS = {
 
 def render_report(result: Mapping[str, Any]) -> str:
     heading, *rest = solver_sections(result)
-    verdict = verdict_on(result)
-    meaning = (
-        [prose(f"{verdict.words} {verdict.advice}".strip())]
-        if result["plan"] is not None and not result.get("stress")
-        else []
-    )
-    return "\n\n".join(filter(None, [heading, *meaning, *decision_sections(result), *rest, *_warnings(result)]))
+    meaning = [] if result["plan"] is None else opening(result)
+    return _joined([heading, *meaning, *risk_sections(result), closing(result), *rest, *_warnings(result)])
 
 
 def solver_sections(result: Mapping[str, Any]) -> list[str]:
@@ -44,58 +31,26 @@ def solver_sections(result: Mapping[str, Any]) -> list[str]:
 
 
 def render_decision(result: Mapping[str, Any]) -> str:
-    """For a planner: what to do and how it fares, without the solver's figures."""
+    """Tells a planner how the plan fares and what to do, without the solver's figures."""
     if result["plan"] is None or not (stress := result["stress"]):
         return render_report(result)
-    if not stress["holds"]:  # what to do about that matters more than the plan
-        lead = "\n".join(map(prose, ["This plan cannot be relied on.", *decision_sentences(result)[1:]]))
-        return "\n\n".join(
-            [
-                lead,
-                *(each for each in _warnings(result) if "plan_breaks_limits" not in each),
-                prose(stress["assumption"]),
-            ]
-        )
+    if not stress["holds"]:  # What to do about that matters more than the plan.
+        warnings = (each for each in _warnings(result) if "plan_breaks_limits" not in each)
+        return _joined([*opening(result), *warnings, closing(result)])
     other_plans = {
         key: value for key, value in result["details"].items() if key == "front" or result["method"] == "verdegay"
     }
-    plan = [] if result["method"] == "evaluate" else _plan_in_tables(fixed_part(result))
-    return "\n\n".join(
-        filter(
-            None,
-            [
-                *decision_sections(result),
-                *plan,
-                _failures(stress),
-                *_details({**result, "details": other_plans}),
-                *_warnings(result),
-            ],
-        )
-    )
+    plan = plan_sections(result)
+    others = _details({**result, "details": other_plans})
+    return _joined([*opening(result), *plan, *risk_sections(result), *others, closing(result), *_warnings(result)])
 
 
-def _plan_in_tables(plan: Mapping[str, float]) -> Iterator[str]:
-    tables, rest = crosstabs(plan)
-    for each in tables[:MOST_LINES]:
-        yield table(
-            each.header, ([name, *(amount(cell) if cell else "-" for cell in cells)] for name, cells in each.rows)
-        )
-    if len(tables) > MOST_LINES:
-        yield f"… and {len(tables) - MOST_LINES:,} more tables in the JSON result"
-    if used := [(name, amount(value)) for name, value in rest.items() if value]:
-        yield table(["Variable", "Plan"], used, 2 * MOST_LINES)
+def _joined(sections: Iterable[str]) -> str:
+    return "\n\n".join(filter(None, sections))
 
 
 def _warnings(result: Mapping[str, Any]) -> list[str]:
     return [prose(f"Warning ({each['code']}): {each['message']}") for each in result["warnings"]]
-
-
-def _failures(stress: Mapping[str, Any]) -> str:
-    rows = [
-        (row["name"], percent(row["fails"]), amount(row["mean_miss"]), amount(row["worst_miss"]))
-        for row in failing_rows(stress)
-    ]
-    return table(["Row", "Fails in", "Mean miss", "Worst miss"], rows) if rows else ""
 
 
 def _heading(result: Mapping[str, Any]) -> str:

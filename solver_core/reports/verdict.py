@@ -12,6 +12,7 @@ Tone: TypeAlias = Literal["good", "doubtful", "bad"]
 _TONES: tuple[Tone, ...] = ("good", "doubtful", "bad")
 _RELIABLE, _UNRELIABLE = 0.9, 0.5
 _MOST_OBJECTIVES = 3
+_FELT_ERROR = 0.03  # in the share of futures that hold
 _FELT_SHORTFALL = 0.01  # of an objective's mean
 _WITHOUT_PLAN = {
     "infeasible": "No plan meets all the rows and bounds.",
@@ -126,12 +127,12 @@ def _on_losses(result: Document) -> Iterator[_Point]:
 
 
 def _doubts(result: Document) -> Iterator[_Point]:
-    codes = warning_codes(result) - (set() if _has_held(result) else {"fuzzy_equality"})
-    return (_Point("doubtful", words) for code, words in _DOUBTS.items() if code in codes)
-
-
-def _has_held(result: Document) -> bool:
-    return bool((result.get("stress") or {}).get("holds"))
+    codes, stress = warning_codes(result), result.get("stress")
+    if not stress or not stress["holds"]:
+        return
+    yield from (_Point("doubtful", words) for code, words in _DOUBTS.items() if code in codes)
+    if "few_observations" in codes and stress["holds_interval"][0] < min(_RELIABLE, stress["holds"] - _FELT_ERROR):
+        yield _Point("doubtful", "The observations are too few to be sure of these figures.")
 
 
 def _on_the_search(result: Document, holding: Tone) -> Iterator[_Point]:
@@ -168,10 +169,7 @@ def _on_holding(result: Document) -> _Point:
         )
         return _Point("good" if least >= _UNRELIABLE else "doubtful", words)
     if stress:
-        point, least = _on_share(stress["holds"], target and target["target"]), stress["holds_interval"][0]
-        if point.tone == "good" and "few_observations" in codes and least < _RELIABLE:
-            return _Point("doubtful", f"{point.words} With so few observations, it may be only {percent(least)}.")
-        return point
+        return _on_share(stress["holds"], target and target["target"])
     if is_at_risk:
         return _Point("bad", "This plan is likely to break a limit.", "`fuzzyplex decide` gives one that holds.")
     unsure = [row for row in result["constraints"] if row["necessity"] < 1]

@@ -6,40 +6,67 @@ from typing import Any, TypeAlias
 
 import orjson
 
-from solver_core.formats.tables.saving import Page, write_workbook
+from solver_core.formats.tables.saving import Page, Styled, write_workbook
 from solver_core.reports.briefing import OtherPlan
 from solver_core.reports.csv_tables import wide_table
-from solver_core.reports.decision_text import amount, decision_sentences
+from solver_core.reports.decision_tables import Share, comparison_table, later_means, tornadoes
+from solver_core.reports.decision_text import (
+    decision_sentences,
+    fixed_part,
+    notes_on_figures,
+    on_paper_means,
+    what_matters,
+    what_to_do,
+    what_waits,
+)
+from solver_core.reports.indexed_names import MOST_COLUMNS, crosstabs
+from solver_core.reports.ladder import label_of, ladder_of
+from solver_core.reports.origin import Origin, origin_lines
+from solver_core.reports.outlook import is_replanned, outlooks
+from solver_core.reports.phrases import amount
 from solver_core.reports.proof_text import change_in_words
+from solver_core.reports.verdict import verdict_on
 
 Document: TypeAlias = Mapping[str, Any]
 
 _POINTS = ("low", "core low", "core high", "high")
 _SHARE = "0.0%"
-_AMOUNTS = ("value", "assured", *_POINTS, "mean", "5th percentile", "median", "95th percentile")
-_FORMATS: dict[str | None, str] = {"fails": _SHARE, "stretched": _SHARE, **dict.fromkeys(_AMOUNTS, "#,##0.00##")}
-_KEY = "Below, value is at the average numbers. Low to high is what it may be, and the core is where it is likeliest."
-_KEY_TO_FUTURES = "The mean, the median and the percentiles are over the drawn futures in which the plan holds."
+_FORMATS: dict[str | None, str] = {"fails": _SHARE, "stretched": _SHARE, "below zero": _SHARE}
+_KEY_TO_POINTS = "Low to high is what it may be, and the core is where it is likeliest."
+_KEY_TO_FUTURES = "The mean, the median and the percentiles are over only those futures in which the plan holds."
 
 
-def result_xlsx(document: Document) -> bytes:
+def result_xlsx(document: Document, origin: Origin | None = None) -> bytes:
     pages = [
-        _summary(document),
+        _summary(document, origin),
         _plan(document),
+        _plan_tables(document),
+        _comparison(document),
+        _drivers(document),
         _rows(document),
         _ladder(document),
+        _front(document),
         _conflict(document),
         _run(document),
     ]
-    return write_workbook(page for page in pages if page.lines)
+    return write_workbook(_styled(page) for page in pages if page.lines)
 
 
 def other_plan_xlsx(document: Document, other: OtherPlan) -> bytes:
-    """One sheet, which `evaluate` reads as it does a result's."""
+    """`evaluate` reads it as it does a result's."""
     named = zip(document["objectives"], other.values, strict=True)
     figures = ", ".join(f"{each['name']} is {amount(value)}" for each, value in named)
-    lead = [f"{other.title}. {other.verdict.words}", f"At the average numbers, {figures}."]
-    return write_workbook([replace(_plan({**document, "plan": other.plan, "fuzzy_plan": None}), lead=lead)])
+    lead = [f"{other.title}. {other.verdict.words}", f"On paper, {figures}."]
+    result = {**document, "plan": other.plan, "fuzzy_plan": None}
+    if policy := document.get("policy"):  # Only the main plan's later decisions have been played through.
+        now = {name: other.plan[name] for name in policy["now"]}
+        result["policy"] = {
+            **policy,
+            "now": now,
+            "later": [{"name": each["name"], "after": each["after"]} for each in policy["later"]],
+        }
+    pages = [replace(_plan(result), lead=lead), _plan_tables(result)]
+    return write_workbook(_styled(page) for page in pages if page.lines)
 
 
 def batch_xlsx(jobs: Sequence[Document]) -> bytes:
@@ -51,54 +78,99 @@ def batch_xlsx(jobs: Sequence[Document]) -> bytes:
         for each in (job["result"] or {}).get("warnings", ())
     ]
     pages = [_page("Jobs", header, list(lines)), _page("Warnings", ["index", "name", "code", "message"], warnings)]
-    return write_workbook(page for page in pages if page.lines)
+    return write_workbook(_styled(page) for page in pages if page.lines)
 
 
-def _summary(result: Document) -> Page:
+def _summary(result: Document, origin: Origin | None) -> Page:
     drawn = _by_name((result.get("stress") or {}).get("objectives"))
-    header = [
-        "objective",
-        "sense",
-        "value",
-        "assured",
-        *_POINTS,
-        "satisfaction",
-        "mean",
-        "5th percentile",
-        "median",
-        "95th percentile",
-    ]
+    overall = {each.name: each for each in outlooks(result) if each.covers_all_futures and result["stress"]["holds"]}
+    header = ["objective", "sense", "value", "assured", *_POINTS, "satisfaction"]
+    header += ["mean", "5th percentile", "median", "95th percentile", "on average", "in a bad future", "below zero"]
+    # The points and the assured value take every variable as fixed, so they are no range for a plan that adjusts.
+    has_points = not is_replanned(result)
     lines = [
         [
-            *map(each.get, ("name", "sense", "value", "assured")),
-            *(each["fuzzy"] or [None] * 4),
+            *map(each.get, ("name", "sense", "value")),
+            *([each.get("assured"), *(each["fuzzy"] or [None] * 4)] if has_points else [None] * 5),
             each["satisfaction"],
             *map(drawn.get(each["name"], {}).get, ("mean", "p5", "p50", "p95")),
+            *((own.mean, own.bad, own.below_zero or None) if (own := overall.get(each["name"])) else [None] * 3),
         ]
         for each in result["objectives"]
     ]
-    return _page(
-        "Summary",
-        header,
-        lines,
-        [*_sentences(result), *([_KEY, *([_KEY_TO_FUTURES] * bool(drawn))] * bool(result["plan"]))],
-    )
+    key = [f"Below, value is the figure on paper. {on_paper_means(result)}"]
+    key += [_KEY_TO_POINTS] * has_points + [_KEY_TO_FUTURES] * bool(drawn and result["stress"]["holds"] < 1)
+    return _page("Summary", header, lines, [*_sentences(result, origin), *([" ".join(key)] * bool(result["plan"]))])
 
 
-def _sentences(result: Document) -> Iterator[str]:
-    if decision := decision_sentences(result):
-        yield from (*decision, result["stress"]["assumption"])
+def _sentences(result: Document, origin: Origin | None) -> Iterator[str]:
+    yield verdict_on(result).words
+    if result["plan"] is not None and result.get("stress"):
+        yield from filter(None, [what_to_do(result), *decision_sentences(result), what_matters(result)])
+        yield " ".join(notes_on_figures(result))
     status, where = result["status"].replace("_", " "), " The plan is on the next sheet." * bool(result["plan"])
     yield f"{result['name'] or 'Model'}: {status}, by the method {result['method']}.{where}"
+    yield " ".join(f"{label}: {text}." for label, text in origin_lines(result, origin))
     yield from (f"Warning ({each['code']}): {each['message']}" for each in result["warnings"])
 
 
 def _plan(result: Document) -> Page:
-    fuzzy = result["fuzzy_plan"] or {}
-    lines = [[name, value, *fuzzy.get(name, [None] * 4)] for name, value in (result["plan"] or {}).items()]
-    later = set((result.get("stress") or {}).get("adjustable", ()))
-    lines = [[*line, ("later" if line[0] in later else "now") if later else None] for line in lines]
-    return _page("Plan", ["variable", "plan", *_POINTS, "decided"], lines)
+    fuzzy, adjustable = result["fuzzy_plan"] or {}, set((result.get("stress") or {}).get("adjustable", ()))
+    later = _by_name((result.get("policy") or {}).get("later"))
+    now = fixed_part(result)
+
+    def decided(name: str) -> str:
+        if name in now or name in adjustable or name not in later:
+            return "now" if name in now else "later"
+        return f"after {later[name]['after']}"
+
+    waits = len(now) < len(result["plan"] or ())
+    lines = [
+        [
+            name,
+            value,
+            *fuzzy.get(name, [None] * 4),
+            decided(name) if waits else None,
+            *map(later.get(name, {}).get, ("mean", "p5", "p95")),
+        ]
+        for name, value in (result["plan"] or {}).items()
+    ]
+    return _page("Plan", ["variable", "plan", *_POINTS, "decided", "mean", "5th percentile", "95th percentile"], lines)
+
+
+def _plan_tables(result: Document) -> Page:
+    """Has the plan as products by months and the like, one table below the other."""
+    parts = {"Decided now": fixed_part(result), "Decided later, on average over the futures": later_means(result)}
+    lines: list[list[Any]] = []
+    has_table = False
+    for title, values in parts.items():
+        tables, rest = crosstabs(values, MOST_COLUMNS)
+        used = [[name, value] for name, value in rest.items() if value]
+        blocks: list[list[list[Any]]] = [[each.header, *([name, *cells] for name, cells in each.rows)] for each in tables]
+        blocks += [[["variable", "amount"], *used]] if used else []
+        has_table |= bool(tables)
+        for at, (header, *rows) in enumerate(blocks):
+            lines += [[Styled(title)]] if not at and what_waits(result) else []
+            lines += [[Styled(each) for each in header], *rows, []]
+    lead = ["This sheet is for reading, and leaves out lines of zeros. To judge a changed plan, change the sheet Plan."]
+    width = max(map(len, lines), default=0)
+    return Page("Plan tables", [None] * width, lines if has_table else [], lead)
+
+
+def _comparison(result: Document) -> Page:
+    header, rows = comparison_table(result) or ([], [])
+    return Page("Comparison", header, rows, ["All plans were tried on the same futures."])
+
+
+def _drivers(result: Document) -> Page:
+    found = tornadoes(result)
+    lines: list[list[Any]] = [
+        [bar.name, each.outcome, bar.share, bar.low, bar.high, *(bar.estimate or [None] * 4)]
+        for each in found
+        for bar in each.bars
+    ]
+    lead = [*(each.caption for each in found[:1]), "Low to high, on the right, is the estimate itself."]
+    return _page("Drivers", ["estimate", "moves", "explains", "if it is low", "if it is high", *_POINTS], lines, lead)
 
 
 def _rows(result: Document) -> Page:
@@ -116,33 +188,46 @@ def _rows(result: Document) -> Page:
 
 
 def _ladder(result: Document) -> Page:
-    """A column for each rung, since a sheet has far more lines than columns for the variables."""
-    rungs = result.get("ladder") or []
-    header = [
-        "asked for",
-        None,
-        *("no care" if (aim := rung["reliability"]) is None else f"{aim * 100:g}%" for rung in rungs),
+    """Has a column for each rung, since a sheet has far more lines than columns for the variables."""
+    if not (ladder := ladder_of(result)):
+        return Page("Ladder", [], [])
+    rungs = result["ladder"]
+    labels = [
+        f"{rung['reliability'] * 100:g}%" if rung["reliability"] and not ladder.is_by_tail else label_of(rung)
+        for rung in rungs
     ]
-    objectives = [each["name"] for each in result["objectives"]]
-    values = [dict(zip(objectives, rung["values"] or (), strict=False)) for rung in rungs]
-    is_adjusted = (result.get("stress") or {}).get("adjustable")
-    plans = [rung["plan"] or {} for rung in rungs]
+    kinds = {"objective": "values", "on average": "overall_means", "in a bad future": "cvars"}
+    kinds |= {"mean": "means"} if (result.get("stress") or {}).get("adjustable") else {}
     lines = [
         ["status", None, *(rung["status"] for rung in rungs)],
         ["holds", "% of futures", *(rung["holds"] and round(rung["holds"] * 100, 6) for rung in rungs)],
-        *(["objective", name, *(each.get(name) for each in values)] for name in objectives),
-        *(
-            ["mean", name, *(rung["means"] and rung["means"][at] for rung in rungs)]
-            for at, name in enumerate(objectives)
-            if is_adjusted
-        ),
-        *(
-            ["variable", name, *(plan.get(name) for plan in plans)]
-            for name in dict.fromkeys(name for plan in plans for name in plan)
-        ),
+        *(line for kind, key in kinds.items() for line in _objective_lines(result, kind, key, rungs)),
+        *_variable_lines(rungs),
     ]
-    assumption = (result.get("stress") or {}).get("assumption")
-    return Page("Ladder", header, lines if rungs else [], [assumption] if assumption else [])
+    key = "The lines called objective are on paper, and any called mean are over the futures in which the plan holds."
+    assumption = [stress["assumption"]] if (stress := result.get("stress")) else []
+    return Page("Ladder", [ladder.heading.lower(), None, *labels], lines, [ladder.ranked_by, key, *assumption])
+
+
+def _front(result: Document) -> Page:
+    points = result["details"].get("front") or []
+    holds = [point.get("holds") for point in points]
+    lines = [*_objective_lines(result, "objective", "values", points), *_variable_lines(points)]
+    if any(each is not None for each in holds):
+        lines.insert(0, ["holds", "of futures", *(None if each is None else Share(each) for each in holds)])
+    lead = ["Each column is a plan that no other beats on every objective. The objectives are on paper."]
+    return Page("Front", ["trade-off", None, *(str(at + 1) for at in range(len(points)))], lines, lead)
+
+
+def _objective_lines(result: Document, kind: str, key: str, entries: Sequence[Document]) -> Iterator[list[Any]]:
+    for at, objective in enumerate(result["objectives"] if any(each.get(key) for each in entries) else ()):
+        yield [kind, objective["name"], *(each[key][at] if each.get(key) else None for each in entries)]
+
+
+def _variable_lines(entries: Sequence[Document]) -> Iterator[list[Any]]:
+    plans = [each.get("plan") or {} for each in entries]
+    for name in dict.fromkeys(name for plan in plans for name in plan):
+        yield ["variable", name, *(plan.get(name) for plan in plans)]
 
 
 def _conflict(result: Document) -> Page:
@@ -190,3 +275,19 @@ def _page(title: str, header: Sequence[str], lines: list[list[Any]], lead: Seque
         lead,
         _FORMATS,
     )
+
+
+def _styled(page: Page) -> Page:
+    """Gives each figure a format for its size, since a spreadsheet would show a large one with an exponent."""
+
+    def styled(cell: Any, heading: str | None) -> Any:
+        if not isinstance(cell, float) or heading in page.formats:
+            return cell
+        if isinstance(cell, Share):
+            return Styled(cell, _SHARE)
+        if abs(cell) >= 1000 or abs(cell - round(cell)) < 1e-9:
+            return Styled(cell, "#,##0")
+        return Styled(cell, "0.00" if abs(cell) >= 10 else "0.000" if abs(cell) >= 0.1 else "0.0000#####")
+
+    lines = [list(map(styled, line, page.header)) for line in page.lines]
+    return replace(page, lines=lines)

@@ -4,7 +4,8 @@ import csv
 import io
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cache
+from typing import Any, NamedTuple
 
 from solver_core.model.errors import Fault, InputError, quoted
 
@@ -25,6 +26,13 @@ class Page:
     formats: Mapping[str | None, str] = field(default_factory=dict)  # number formats, by heading
 
 
+class Styled(NamedTuple):
+    """A cell of a workbook with a number format of its own. With none, it is a heading."""
+
+    value: Any
+    number_format: str | None = None
+
+
 class _EveryDigit(float):
     """XlsxWriter formats a number to 16 digits, and a float may need 17."""
 
@@ -41,29 +49,40 @@ def write_workbook(pages: Iterable[Page]) -> bytes:
             book.add_format({"bold": True, "bottom": 1}),
             book.add_format({"text_wrap": True, "valign": "top"}),
         )
+        style_for = cache(lambda shown_as: book.add_format({"num_format": shown_as}) if shown_as else heading)
         for page in pages:
             top = len(page.lead) + bool(page.lead)
             if top + len(page.lines) >= _MOST_ROWS or len(page.header) > _MOST_COLUMNS:
                 detail = f"A sheet holds {_MOST_ROWS:,} lines of {_MOST_COLUMNS:,} cells"
                 raise InputError(Fault(f"{detail}, and {quoted(page.title)} needs more. Write CSV or JSON."))
             sheet = book.add_worksheet(page.title)
+            sheet.set_landscape()
+            sheet.fit_to_pages(1, 0)
             for column, title in enumerate(page.header):
                 cells = [title, *(line[column] for line in page.lines[:_LINES_MEASURED] if column < len(line))]
-                width = max((len(cell) + 2 for cell in cells if isinstance(cell, str)), default=0)
+                width = max(map(_width_of, cells))
                 shown_as = book.add_format({"num_format": page.formats[title]}) if title in page.formats else None
                 sheet.set_column(column, column, min(max(width, _WIDTHS.start), _WIDTHS.stop), shown_as)
-                _write(sheet, top, column, title or "", heading)
+                _write(sheet, top, column, title or "", heading if any(page.header) else None)
             for row, sentence in enumerate(page.lead):
                 sheet.merge_range(row, 0, row, 9, "", prose)
                 sheet.set_row(row, 15 * (1 + len(sentence) // _PROSE_WIDTH + sentence.count("\n")))
                 _write(sheet, row, 0, sentence, prose)
             for row, line in enumerate(page.lines, top + 1):
                 for column, cell in enumerate(line):
-                    if cell is not None:
+                    if isinstance(cell, Styled):
+                        _write(sheet, row, column, cell.value, style_for(cell.number_format))
+                    elif cell is not None:
                         _write(sheet, row, column, cell)
             if not page.lead:
                 sheet.freeze_panes(1, 1)
     return output.getvalue()
+
+
+def _width_of(cell: Any) -> int:
+    """A number that is too wide for its column would be shown as ###."""
+    value = cell.value if isinstance(cell, Styled) else cell
+    return 2 + len(value if isinstance(value, str) else f"{value or 0:,.0f}")
 
 
 def write_delimited(pages: Iterable[Page], delimiter: str) -> bytes:
@@ -85,7 +104,7 @@ def _beyond_doubt(cell: Any) -> Any:
 
 def _write(sheet: Any, row: int, column: int, cell: Any, style: Any = None) -> None:
     if not isinstance(cell, str):
-        sheet.write_number(row, column, _EveryDigit(cell))
+        sheet.write_number(row, column, _EveryDigit(cell), style)
     elif not cell:
         sheet.write_blank(row, column, None, style)
     elif cell.startswith("<r>") and cell.endswith("</r>"):  # XlsxWriter would take it for rich text's own XML
