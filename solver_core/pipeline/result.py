@@ -18,6 +18,10 @@ if TYPE_CHECKING:
 _OBJECTIVES_SHOWN = 3
 
 
+def _briefly(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:.6g}"
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
     """Each field but the last three holds plain JSON values. Fuzzy values are lists of four points."""
@@ -57,7 +61,7 @@ class Result:
 
     def __repr__(self) -> str:
         values = [
-            f"{each['name']} = {reports.figure(each['value'])}" for each in self.objectives if each["value"] is not None
+            f"{each['name']} = {_briefly(each['value'])}" for each in self.objectives if each["value"] is not None
         ]
         parts = [
             listed(values, _OBJECTIVES_SHOWN, str),

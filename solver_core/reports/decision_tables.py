@@ -1,14 +1,18 @@
 """The tables of a decision, which the terminal, the report and the workbook each lay out in their own way."""
 
 from collections.abc import Mapping, Sequence
+from math import floor, log10
 from typing import Any, NamedTuple, TypeAlias
 
 from solver_core.reports.decision_text import failing_rows
+from solver_core.reports.indexed_names import Crosstab
 from solver_core.reports.ladder import Ladder
 from solver_core.reports.outlook import Outlook, lead_over_paper, lead_over_today, outlooks
 from solver_core.reports.phrases import amount, percent
 
 Document: TypeAlias = Mapping[str, Any]
+
+_LARGE_SHARE = 0.1
 
 
 class Share(float):
@@ -44,11 +48,16 @@ class Tornado(NamedTuple):
         return max(abs(end - self.middle) for bar in self.bars for end in (bar.low, bar.high)) or 1.0
 
     @property
+    def caveat(self) -> str:
+        is_even = self.bars[0].share < _LARGE_SHARE
+        return "No one estimate explains much, so their order is partly the luck of the draw." if is_even else ""
+
+    @property
     def caption(self) -> str:
         return (
             f"Low and high are an estimate's lowest and highest tenth of futures. Over all futures, {self.outcome} is "
-            f"{cell_text(self.middle)}. An estimate explains that share of the spread on its own."
-        )
+            f"{cell_text(self.middle)}. Each explains its share of the spread on its own. {self.caveat}"
+        ).strip()
 
 
 def cell_text(cell: Cell) -> str | None:
@@ -131,7 +140,18 @@ def failure_table(stress: Document) -> Table | None:
 
 
 def later_means(result: Document) -> dict[str, float]:
-    """Gives what a policy decides later, on average, with 0 for what rounding left of that."""
-    means = {each["name"]: each["mean"] for each in (result.get("policy") or {}).get("later", ()) if "mean" in each}
-    noise = 1e-9 * max(map(abs, means.values()), default=0)
-    return {name: mean if abs(mean) > noise else 0.0 for name, mean in means.items()}
+    """Gives what a policy decides later, on average, with the adjustable variables last."""
+    later = [each for each in (result.get("policy") or {}).get("later", ()) if "mean" in each]
+    adjustable = set((result.get("stress") or {}).get("adjustable", ()))
+    noise = 1e-9 * max((abs(each["mean"]) for each in later), default=0)
+    later.sort(key=lambda each: each["name"] in adjustable)
+    return {each["name"]: each["mean"] if abs(each["mean"]) > noise else 0.0 for each in later}
+
+
+def roughly(table: Crosstab) -> Crosstab:
+    """Means of a few futures are rounded to three digits of their row's largest, or to whole numbers."""
+    rows = []
+    for name, cells in table.rows:
+        digits = max(0, 2 - floor(log10(max(abs(cell or 0) for cell in cells) or 1)))
+        rows.append((name, [cell and round(cell, digits) for cell in cells]))
+    return Crosstab(table.header, rows)

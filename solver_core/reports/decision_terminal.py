@@ -12,6 +12,7 @@ from solver_core.reports.decision_tables import (
     failure_table,
     ladder_table,
     later_means,
+    roughly,
     tornadoes,
 )
 from solver_core.reports.decision_text import (
@@ -20,8 +21,9 @@ from solver_core.reports.decision_text import (
     fixed_part,
     notes_on_figures,
     what_to_do,
+    what_waits,
 )
-from solver_core.reports.indexed_names import crosstabs
+from solver_core.reports.indexed_names import Crosstab, crosstabs
 from solver_core.reports.ladder import ladder_of
 from solver_core.reports.layout import MOST_LINES, prose, table
 from solver_core.reports.phrases import amount
@@ -41,15 +43,20 @@ def opening(result: Document) -> Iterator[str]:
 
 
 def plan_sections(result: Document) -> Iterator[str]:
-    yield prose(what_to_do(result))
+    fixed, waiting = fixed_part(result), what_waits(result)
+    fits_a_sentence = sum(map(bool, fixed.values())) <= MOST_STEPS_NAMED and not crosstabs(fixed)[0]
+    if fits_a_sentence or result["method"] == "evaluate":
+        yield prose(what_to_do(result))
+    else:
+        tables = "\n\n".join(_in_tables(*crosstabs(fixed), "Plan"))
+        rest = f"{'Any other that is fixed now' if waiting else 'Any other variable'} is 0. " * (0 in fixed.values())
+        yield f"{'The plan fixes now' if waiting else 'The plan'}:\n{tables}\n{prose(rest + waiting)}".rstrip()
     if result["method"] == "evaluate":
         return
-    fixed = fixed_part(result)
-    if sum(map(bool, fixed.values())) > MOST_STEPS_NAMED or crosstabs(fixed)[0]:
-        yield from _in_tables(fixed, "Plan")
     means, adjustable = later_means(result), set(result["stress"]["adjustable"])
     steered = {name: mean for name, mean in means.items() if name not in adjustable}
-    if later := list(_in_tables(steered or means, "On average")):
+    crossed, single = crosstabs(steered or means)
+    if later := list(_in_tables(list(map(roughly, crossed)), single, "On average")):
         yield "What is decided later, on average over the futures:\n" + "\n\n".join(later)
 
 
@@ -71,8 +78,7 @@ def _laid_out(found: Table) -> str:
     return table([each or " " for each in found.header], rows)
 
 
-def _in_tables(plan: Mapping[str, float], heading: str) -> Iterator[str]:
-    tables, rest = crosstabs(plan)
+def _in_tables(tables: list[Crosstab], rest: Mapping[str, float], heading: str) -> Iterator[str]:
     for each in tables[:MOST_LINES]:
         yield table(
             each.header, ([name, *(amount(cell) if cell else "-" for cell in cells)] for name, cells in each.rows)
@@ -98,4 +104,4 @@ def _tornado(tornado: Tornado) -> str:
         for bar in tornado.bars[:_MOST_BARS]
     )
     header = ["Estimate", "Low / likely / high", "Explains", "If low", "If high", " "]
-    return f"{prose(f'What moves {tornado.outcome}:')}\n{table(header, rows)}"
+    return f"{prose(f'What moves {tornado.outcome}:')}\n{table(header, rows)}\n{tornado.caveat}".rstrip()

@@ -9,6 +9,8 @@ from solver_core.reports.phrases import amount, percent, series
 Document = Mapping[str, Any]
 _MOST_NAMED = 3
 MOST_STEPS_NAMED = 6
+# Caution is cheap if it costs at most this share of the mean, and wins back a felt share, many times that, in the tail.
+_CHEAP, _FELT_GAIN, _MANY_TIMES = 0.01, 0.02, 5
 _FELT_RISK = 0.02  # Plans whose shares differ by less are about as safe.
 
 
@@ -16,7 +18,14 @@ def decision_sentences(result: Document) -> list[str]:
     """Is empty unless futures were drawn."""
     if not (stress := result.get("stress")) or result["plan"] is None:
         return []
-    worth = [*_losses(result), _gain(result), _price(result), _room_left(result), _compromise(result)]
+    worth = [
+        *_losses(result),
+        _gain(result),
+        _price(result),
+        _room_left(result),
+        _cheap_safety(result),
+        _compromise(result),
+    ]
     risks = [_what_breaks(result) or _what_fails(stress), _what_stretches(stress)]
     return [each for each in (*(worth if stress["holds"] else ()), *risks) if each]
 
@@ -46,7 +55,7 @@ def notes_on_figures(result: Document) -> list[str]:
 
 def on_paper_means(result: Document) -> str:
     ranking = result["options"].get("ranking", "yager")
-    rank = f"its rank by {ranking}" if isinstance(ranking, str) else "a weighted sum of its points"
+    rank = f"its rank ({ranking})" if isinstance(ranking, str) else "a weighted sum of its points"
     number = "its likeliest value" if ranking == "mode" else rank
     return f"On paper, each estimate is replaced by one number, {number}, which need not be its average."
 
@@ -87,7 +96,7 @@ def what_matters(result: Document) -> str:
     if not (drivers := (result.get("stress") or {}).get("drivers")):
         return ""
     named = [f"{each['name']} ({percent(each['share'])})" for each in drivers[:_MOST_NAMED]]
-    return f"What explains most of the spread of {result['objectives'][0]['name']}: {series(named)}."
+    return f"The estimates that explain the most of {result['objectives'][0]['name']}'s spread: {series(named)}."
 
 
 def _losses(result: Document) -> Iterator[str]:
@@ -132,6 +141,27 @@ def _room_left(result: Document) -> str:
     if best["gap"] <= 1e-6 * abs(best["value"]):
         return f"Very likely, no plan does better {measure}."
     return f"Very likely, no plan is more than {amount(best['gap'])} better {measure}."
+
+
+def _cheap_safety(result: Document) -> str:
+    """The best mean may lie in one risky bet that is hardly better than a spread of them."""
+    if len(result["objectives"]) > 1 or not (found := outlooks(result)):
+        return ""
+    own, offers = found[0], []
+    sign, size = 1 if own.sense == "max" else -1, abs(own.mean)
+    for rung in result.get("ladder") or ():
+        if rung.get("risk_aversion") and rung["cvars"] and None not in (*rung["cvars"], *rung["overall_means"]):
+            cost, gain = sign * (own.mean - rung["overall_means"][0]), sign * (rung["cvars"][0] - own.bad)
+            if cost <= _CHEAP * size and gain > max(_MANY_TIMES * cost, _FELT_GAIN * size):
+                offers.append((gain, cost, rung["risk_aversion"]))
+    if not offers:
+        return ""
+    gain, cost, weight = max(offers)
+    price = f"only {amount(cost)} worse" if cost > 0 else "no worse"
+    return (
+        f"Caution is cheap here: the ladder has a plan that is {amount(gain)} better in a bad future and {price} on "
+        f"average. The options measure=cvar and risk_aversion={weight:g} give it."
+    )
 
 
 def _compromise(result: Document) -> str:

@@ -16,7 +16,8 @@ def printable(text: str) -> str:
 
 
 def prose(text: str) -> str:
-    return textwrap.fill(printable(text), _PROSE_WIDTH, subsequent_indent="  ", break_on_hyphens=False)
+    glued = printable(text).replace(" %", "\0%")  # so that no line begins with a per cent sign
+    return textwrap.fill(glued, _PROSE_WIDTH, subsequent_indent="  ", break_on_hyphens=False).replace("\0", " ")
 
 
 def figure(value: Any) -> str:

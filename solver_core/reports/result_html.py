@@ -18,6 +18,7 @@ from solver_core.reports.decision_tables import (
     estimate_text,
     ladder_table,
     later_means,
+    roughly,
     tornadoes,
 )
 from solver_core.reports.decision_text import (
@@ -72,7 +73,7 @@ def _render(
         ladder=ladder,
         ladder_table=ladder and ladder_table(ladder),
         waiting=what_waits(result) if has_plan else "",
-        later_tables=later_tables,
+        later_tables=list(map(roughly, later_tables)),
         later_values=[each for each in later if later_rest.get(each["name"])],
         notes=notes_on_figures(result),
         on_paper=on_paper_means(result),
@@ -126,4 +127,5 @@ def _template() -> Template:
         "cell": cell_text,
         "estimate": estimate_text,
     }
+    environment.filters["unbroken"] = lambda text: text.replace(" %", "\N{NO-BREAK SPACE}%")
     return environment.from_string(_file("report.html.jinja"))

@@ -130,6 +130,8 @@ def _doubts(result: Document) -> Iterator[_Point]:
     codes, stress = warning_codes(result), result.get("stress")
     if not stress or not stress["holds"]:
         return
+    if result["method"] == "evaluate":  # Its plan was not chosen here.
+        codes.discard("better_on_paper")
     yield from (_Point("doubtful", words) for code, words in _DOUBTS.items() if code in codes)
     if "few_observations" in codes and stress["holds_interval"][0] < min(_RELIABLE, stress["holds"] - _FELT_ERROR):
         yield _Point("doubtful", "The observations are too few to be sure of these figures.")

@@ -146,7 +146,9 @@ def _plan_tables(result: Document) -> Page:
     for title, values in parts.items():
         tables, rest = crosstabs(values, MOST_COLUMNS)
         used = [[name, value] for name, value in rest.items() if value]
-        blocks: list[list[list[Any]]] = [[each.header, *([name, *cells] for name, cells in each.rows)] for each in tables]
+        blocks: list[list[list[Any]]] = [
+            [each.header, *([name, *cells] for name, cells in each.rows)] for each in tables
+        ]
         blocks += [[["variable", "amount"], *used]] if used else []
         has_table |= bool(tables)
         for at, (header, *rows) in enumerate(blocks):

@@ -119,11 +119,8 @@ def test_decide_leads_with_the_decision_and_its_plan_can_be_judged_again(tmp_pat
         "--output",
         saved,
     )
-    assert (done.returncode, done.stdout.startswith("The plan fixes now: open_"), "an assumption" in done.stdout) == (
-        0,
-        True,
-        True,
-    )
+    assert (done.returncode, done.stdout.startswith("With this plan, cost is ")) == (0, True)
+    assert "The plan fixes now: open_" in done.stdout and "an assumption" in done.stdout
     again = json.loads(
         run("evaluate", "examples/supply-network.lp", "--plan", saved, "--futures", 300, "--json").stdout
     )
@@ -132,7 +129,11 @@ def test_decide_leads_with_the_decision_and_its_plan_can_be_judged_again(tmp_pat
 
 def test_decide_fails_where_no_plan_is_reliable_enough():
     done = run("decide", "-", given="Method fvlp\nOption necessity=0.5\nMax\n x\nst\n order: x = (1, 2, 3)\nEnd")
-    assert (done.returncode, done.stdout.startswith("This plan cannot be relied on."), "adjustable" in done.stdout) == (
+    assert (
+        done.returncode,
+        done.stdout.startswith("This plan is not reliable enough"),
+        "adjustable" in done.stdout,
+    ) == (
         1,
         True,
         True,

@@ -107,12 +107,22 @@ def test_frames_of_the_stress_test_and_the_ladder():
     assert result.to_frame("stress")["fails"].to_dict() == {row["name"]: row["fails"] for row in result.stress["rows"]}
     assert result.to_frame("objectives").loc["profit", "p5"] == result.stress["objectives"][0]["p5"]
     ladder, top = result.to_frame("ladder"), result.ladder[-1]
-    assert list(ladder) == ["status", "holds", "profit", "chairs", "status (plan)"]
+    assert list(ladder) == [
+        "status",
+        "holds",
+        "profit",
+        "chairs",
+        "status (plan)",
+        "profit (overall_mean)",
+        "profit (cvar)",
+    ]
     assert ladder.loc[top["reliability"]].tolist() == [
         top["status"],
         top["holds"],
         *top["values"],
         *top["plan"].values(),
+        *top["overall_means"],
+        *top["cvars"],
     ]
     assert f"holds in {result.stress['holds']:.1%}" in repr(result)
 

@@ -35,8 +35,10 @@ def test_the_report_leads_with_the_decision_and_names_stay_text(tmp_path):
     result.report(tmp_path / "report.html")
     page = Page((tmp_path / "report.html").read_text())
     order = [
+        "on average",
         "This plan holds in",
         "The recommendation",
+        "The estimates that matter",
         "The price of safety",
         "What can go wrong",
         "an assumption",
@@ -44,7 +46,7 @@ def test_the_report_leads_with_the_decision_and_names_stay_text(tmp_path):
     ]
     assert [page.text.index(words) for words in order] == sorted(page.text.index(words) for words in order)
     for shown in (page, Page(result._repr_html_())):
-        assert ("script" in shown.tags, shown.tags.count("figure"), MARKUP in shown.text) == (False, 2, True)
+        assert ("script" in shown.tags, shown.tags.count("figure"), MARKUP in shown.text) == (False, 4, True)
 
 
 @pytest.mark.parametrize(

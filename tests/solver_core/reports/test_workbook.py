@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 import fuzzyplex
-from solver_core.reports import result_xlsx
+from solver_core.reports import result_xlsx, verdict_on
 from solver_core.reports.decision_text import decision_sentences
 from tests.solver_core.formats.tables.sheets import MODEL
 
@@ -20,8 +20,9 @@ def test_the_decision_comes_first_and_the_ladder_has_each_plan():
     model = MODEL.replace("100", "(80, 100, 105)").encode()
     result = fuzzyplex.solve(model, reliability=0.9, ladder=True, futures=500)
     sheets, sentences = sheets_of(result), decision_sentences(result.to_dict())
-    assert list(sheets) == ["Summary", "Plan", "Rows", "Ladder", "Details"]
-    assert [line[0] for line in sheets["Summary"][: len(sentences) + 1]] == [*sentences, result.stress["assumption"]]
+    assert list(sheets) == ["Summary", "Plan", "Drivers", "Rows", "Ladder", "Details"]
+    lead = [line[0] for line in sheets["Summary"]]
+    assert lead[0] == verdict_on(result.to_dict()).words and lead[2 : 2 + len(sentences)] == sentences
     assert dict(sheets["Plan"][1:]) == result.plan
     (tables,) = [line[2 : 2 + len(result.ladder)] for line in sheets["Ladder"] if line[1] == "tables"]
     assert list(tables) == [rung["plan"]["tables"] for rung in result.ladder]
