@@ -25,6 +25,7 @@ def test_the_public_names():
         for name in [
             "load",
             "solve",
+            "decide",
             "from_arrays",
             "InputError",
             "Problem",
