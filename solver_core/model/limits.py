@@ -20,7 +20,7 @@ class Limits:
     formula_characters: int = 10_000
     formula_nesting: int = 64
     formula_nodes: int = 2_000_000  # the different operations, constants and parameters in all of a model's formulas
-    formula_steps: int = 10_000_000  # the cells that a workbook's formulas read, with two for each operand
+    formula_steps: int = 10_000_000  # of a workbook's formulas; reading a cell or an operand takes about one
 
 
 DEFAULT_LIMITS = Limits()

@@ -30,6 +30,7 @@ _MISSING = object()
 _AGREEMENT = 1e-7  # relative
 _CANCELLATION = 1e-12  # of the largest value that a formula has had
 _MINDS_EMPTY_CELLS = re.compile("AVERAGE|MMULT|NPV|PRODUCT(?<!SUMPRODUCT)")
+_TOO_DEEP = "The formula is nested too deeply."
 _TRIES = 4  # after which all the cells that a formula names are calculated, needed or not
 
 
@@ -75,6 +76,8 @@ class Calculator:
                 self._calculate(pending.places)
             except Failure as failure:
                 return failure
+            except RecursionError:
+                raise PastLimit(_TOO_DEEP) from None
 
     def address(self, place: Place) -> str:
         return written(str(self.book.sheets[place[0]].title), area_of(place))
@@ -141,9 +144,9 @@ class Calculator:
                 del waiting[place]
             except Pending as pending:
                 stack += reversed(pending.places)
-            except PastLimit as refusal:
+            except (PastLimit, RecursionError) as refusal:
                 waiting.clear()
-                raise InputError(self.fault(place, refusal.detail)) from None
+                raise InputError(self.fault(place, getattr(refusal, "detail", _TOO_DEEP))) from None
 
     def _calculated(self, place: Place) -> Any:
         sheet = self.book.sheets[place[0]]

@@ -15,6 +15,7 @@ from solver_core.formats.solver.conversions import (
     joined,
     passed_on,
 )
+from solver_core.formats.solver.masks import compared_with_key, masked
 from solver_core.formats.solver.parsing import Call, Chain, Constant, Name, Node, Slot, parse
 from solver_core.formats.solver.ranges import Ranges, gathered
 from solver_core.formats.solver.references import (
@@ -351,9 +352,17 @@ class Evaluation:
             return self.each(lambda *parts: joined([as_text(self.plain(each)) for each in parts]), operands)
         result = operands[0]
         for sign, operand in zip(signs, operands[1:], strict=True):
-            step = partial(self.compare, sign) if sign in COMPARISONS else partial(_arithmetic, _ARITHMETIC[sign])
-            result = self.each(step, (result, operand))
+            result = self._applied(sign, result, operand)
         return result
+
+    def _applied(self, sign: str, left: Any, right: Any) -> Any:
+        self.step, is_test = "a comparison", sign in COMPARISONS
+        quick = compared_with_key(sign, left, right, self.plain) if is_test else sign == "*" and masked(left, right)
+        if quick:
+            self.ranges.charge(len(quick.values) // 5)
+            return quick
+        step = partial(self.compare, sign) if is_test else partial(_arithmetic, _ARITHMETIC[sign])
+        return self.each(step, (left, right))
 
     def _reference(self, node: Node) -> list[Area]:
         if type(value := self.of(node)) is Failure:

@@ -37,7 +37,7 @@ class Ranges:
         self._steps_left -= steps
         if self._steps_left < 0:
             limit = self._book.limits.formula_steps
-            raise PastLimit(f"The formulas up to this one read more cells than the limit of {limit:,}.")
+            raise PastLimit(f"The formulas up to this one take more steps than the limit of {limit:,}.")
 
     def filled(self, area: Area) -> list[Place]:
         """Row by row. Of a small area it gives all cells."""

@@ -77,11 +77,12 @@ class Truth(Linear):
 class Array:
     """Values row by row. Those past the end of `values` are all `rest`, so that `A:A` costs only what is filled."""
 
-    __slots__ = ("height", "index", "rest", "values", "width")
+    __slots__ = ("height", "index", "keys", "rest", "values", "width")
 
     def __init__(self, height: int, width: int, values: list[Any], rest: Any = None) -> None:
         self.height, self.width, self.values, self.rest = height, width, values, rest
         self.index: Any = None  # made when it is first searched
+        self.keys: list[Any] | None = None  # made when it is first compared
 
     @property
     def size(self) -> int:

@@ -113,11 +113,12 @@ def _sum_of_products(at: Evaluation, *arguments: Any) -> Any:
     if len({(each.height, each.width) for each in arrays}) > 1:
         raise error("#VALUE!", "its ranges differ in shape")
     length = max(len(each.values) for each in arrays)
-    at.ranges.charge(length * len(arrays))
+    at.ranges.charge(length * len(arrays) // 5)  # most cells of a long range give no term
     for argument, array in zip(arguments, arrays, strict=True):
         if type(argument) is Area:
             at.ranges.note_numerals(argument, array.values)
     terms = _products([each.first(length) for each in arrays])
+    at.ranges.charge(2 * len(terms))
     if rest := arrays[0].size - length:
         terms += _products([[float(rest)], *([each.rest] for each in arrays)])
     return weighted_sum(terms)

@@ -58,6 +58,8 @@ IF(EXACT(E1,E5),1,2)
 LEN(CONCATENATE(A1,UPPER(A2)))+LEN(CONCAT(A1:A3)) | 1/D3 | A1*2 | SUMPRODUCT(B1:B5,C1:C4) | SQRT(-1) | INDEX(B1:B5,9)
 SUMPRODUCT(ISNUMBER(SEARCH("OR",E1:E5))*C1:C5) | FIND("a",A1) | FIND("a",A2) | WEEKDAY(F1)+10*WEEKDAY(F2,2)
 IF(ISEVEN(B1),C1,C2)+ISODD(D2) | IF(C1="",0,C1)
+SUMPRODUCT((A1:A9="elm")*(B1:B9>3)*C1:C9) | SUMPRODUCT(--(A1:A9="yew"),C1:C9)
+SUMPRODUCT(C1:C9*(B1:B9=8)) | SUMPRODUCT((D1:D9=0)*1) | SUMPRODUCT((A1:A9="elm")*D1:D9) | SUMPRODUCT((E1:E9<"o")*C1:C9)
 """
 FORMULAS = [each.strip() for line in FORMULAS.strip().split("\n") for each in line.split(" | ")]
 # What this LibreOffice may be too old for, with the values that Microsoft's descriptions of them give.
