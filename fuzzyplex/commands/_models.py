@@ -49,6 +49,7 @@ _FLAGS = [
     click.option("--notation", metavar="points|spreads", help="How the model's fuzzy numbers are written."),
     click.option("--ranking", metavar="NAME", help="yager, magnitude, mode, or four weights such as 0.1,0.4,0.4,0.1."),
     click.option("--engine", metavar="auto|simplex|highs", help="simplex pivots as the papers do; highs is quickest."),
+    click.option("--algorithm", metavar="auto|simplex|ipm", help="ipm is the interior point method, for large LPs."),
     click.option("--exact", is_flag=True, default=None, help="Work in exact fractions."),
     click.option("--as-published", is_flag=True, default=None, help="Reproduce the paper, also where it is unsound."),
     click.option("--time-limit", metavar="SECONDS", type=float, help="Stop after this long."),
@@ -67,7 +68,7 @@ _INPUT_LABELS = {
     "plan": "Plan",
     "against": "Today's plan",
 }
-_OPTION_FLAGS = "ranking", "engine", "exact", "as_published", "time_limit"
+_OPTION_FLAGS = "ranking", "engine", "algorithm", "exact", "as_published", "time_limit"
 
 
 def model_flags(command: Callable[..., None]) -> Callable[..., None]:

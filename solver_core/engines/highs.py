@@ -60,7 +60,7 @@ _CAREFUL_SETTINGS: dict[str, Any] = {
 class HighsEngine:
     """`settings` are HiGHS's options. Once `stop` is set, any solve ends as if its time were up.
 
-    With `logs_pivots`, a recorder hears the path of each LP. The first that a basis of `kept` does not settle is
+    With `logs_pivots`, a recorder hears the path of each LP. The first that `kept` cannot answer itself is
     solved on the model that `kept` holds.
 
     An LP with a start always begins with the simplex. Unless `algorithm` is `simplex`, a simplex that has spent its
@@ -111,7 +111,10 @@ class HighsEngine:
             status = self._simplex(lp, start, deadline, recorder, patience, kept)
             if status == _MODEL.kIterationLimit and self._iterations < self._iteration_limit:
                 status = None  # from a start this far off, a warm solve is the slower way
-        return self._read_vertex(lp, self._solve_cold(lp, deadline, recorder) if status is None else status)
+        outcome = self._read_vertex(lp, self._solve_cold(lp, deadline, recorder) if status is None else status)
+        if start and kept:
+            kept.hear(start, lp, outcome)
+        return outcome
 
     def _solve_cold(self, lp: LinearProgram, deadline: float, recorder: Recorder | None) -> Any:
         status = None if self._prefers_interior else self._simplex(lp, None, deadline, recorder)

@@ -11,10 +11,11 @@ from solver_core.model.limits import Limits
 from solver_core.model.problem import Problem
 from solver_core.pipeline.result_parts import names_of, parts_of
 from solver_core.pipeline.shared_formulation import SharedFormulation
-from solver_core.pipeline.solving import solve_in_arrays
+from solver_core.pipeline.solving import prepare, solve_in_arrays
 from solver_core.solving.named_arrays import spelled_out
 
 _MOST_SECONDS_TO_REPEAT = 1
+_METHODS_OF_ONE_LP = ("fnlp", "fvlp")
 
 
 class SolvedScenario(NamedTuple):
@@ -38,14 +39,19 @@ class SolvedBase:
         options = {**problem.options, "time_limit": seconds, "futures": 0, "ladder": False}
         plain, stop = replace(problem, options=options), Event()
         # Neither search takes a warm start, so it is stopped at once, and only shows the shape of an answer.
-        if is_search := problem.integer.any() or problem.options.get("reliability"):
+        if is_search := problem.integer.any() or prepare(plain, limits).options.needs_planner:
             stop.set()
         first = solve_in_arrays(plain, limits, stop=stop if is_search else None, formulating=self._shared.of)
-        self._start = {} if is_search else KeptStart(first.warm_start, self._shared.matrices[0])
+        self._start = KeptStart({} if is_search else first.warm_start, self._shared.matrices[0])
         # What a scenario's result and history are most like. That is the base as a scenario that changes nothing.
-        is_quick = self._start and first.seconds < _MOST_SECONDS_TO_REPEAT
-        self.typical = self.solve(plain) if is_quick else SolvedScenario(self._names, first.to_dict(), first.history)
+        if self._start and first.method in _METHODS_OF_ONE_LP:  # which is quick from its own optimum
+            with self._start.learning():
+                self.typical = self.solve(plain)
+        elif self._start and first.seconds < _MOST_SECONDS_TO_REPEAT:
+            self.typical = self.solve(plain)
+        else:
+            self.typical = SolvedScenario(self._names, first.to_dict(), first.history)
 
     def solve(self, scenario: Problem, watcher: Watcher | None = None) -> SolvedScenario:
-        result = solve_in_arrays(scenario, self._limits, watcher, self._start, formulating=self._shared.of)
+        result = solve_in_arrays(scenario, self._limits, watcher, self._start or {}, formulating=self._shared.of)
         return SolvedScenario(self._names, result.to_dict(), result.history)

@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import fuzzyplex
+from benchmarks.large_models import covering
 from benchmarks.stack import eventually
 from fuzzyplex.examples import FOLDER
 from solver_core.methods.registry import METHODS
@@ -192,3 +193,12 @@ def test_erasing_leaves_nothing(stack, account):
         assert account.get(f"/v1/jobs/{job['id']}").status_code == 404
     assert keys_of(stack, account) <= {"record", "keys", "rate"}
     assert {name for name, used in account.read("usage")["usage"].items() if used} == {"solve_seconds"}
+
+
+def test_an_interior_point_solve_lists_its_iterations_and_has_a_last_tableau(account):
+    job = account.solve(covering(300), algorithm="ipm")
+    *iterations, last = account.read(f"jobs/{job['id']}/history")["items"]
+    assert ({step["kind"] for step in iterations}, last["kind"]) == ({"ipm"}, "solve")
+    assert iterations[-1]["dual_objective"] == pytest.approx(job["result"]["objectives"][0]["value"], rel=1e-5)
+    replies = [account.get(f"/v1/jobs/{job['id']}/history/{index}/tableau?rows=2") for index in (0, last["index"])]
+    assert [reply.status_code for reply in replies] == [422, 200]

@@ -141,3 +141,12 @@ def test_a_formulation_that_is_taken_over_gives_the_very_same_answer(changes):
     for each in (SCENARIOS[1], *SCENARIOS[-3:], SCENARIOS[1]):
         problem = apply_scenario(base, each)
         assert stored(used.solve(problem)) == stored(SolvedBase(base, 60, Limits()).solve(problem))
+
+
+def test_numbers_that_a_change_leaves_alone_keep_the_digits_of_the_bases_answer():
+    """Only then do they take no room in storage."""
+    base = fuzzyplex.load(production_plan(16, 4) | {"options": PLAN["options"]})
+    used = SolvedBase(base, 60, Limits())
+    usual = used.typical.parts()
+    same = used.solve(apply_scenario(base, {})).parts()
+    assert [same[name] for name in usual if "/" in name] == [usual[name] for name in usual if "/" in name]
