@@ -5,8 +5,6 @@ import io
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
-from solver_core.reports.outlook import is_replanned
-
 Document: TypeAlias = Mapping[str, Any]
 
 _POINTS = ("low", "core_low", "core_high", "high")
@@ -51,7 +49,7 @@ def _job_cells(job: Document) -> list[Any]:
 def _figures(result: Document | None) -> dict[str, Any]:
     figures: dict[str, Any] = {"holds": result["stress"]["holds"]} if result and result.get("stress") else {}
     for each in result["objectives"] if result else ():
-        low, *_, high = _points(result, each) or [None, None]
+        low, *_, high = each["fuzzy"] or [None, None]
         figures |= {
             f"objective:{each['name']}": each["value"],
             f"low:{each['name']}": low,
@@ -62,15 +60,10 @@ def _figures(result: Document | None) -> dict[str, Any]:
     return figures | {f"plan:{name}": value for name, value in ((result and result["plan"]) or {}).items()}
 
 
-def _points(result: Document | None, objective: Document) -> list[Any] | None:
-    """The points take every variable as fixed, so they are no range for a plan that adjusts."""
-    return None if result and is_replanned(result) else objective["fuzzy"]
-
-
 def _facts(result: Document) -> Iterator[list[Any]]:
     yield _fact("status", result["status"], satisfaction=result["satisfaction"])
     for each in result["objectives"]:
-        yield _fact("objective", each["name"], each["value"], _points(result, each), satisfaction=each["satisfaction"])
+        yield _fact("objective", each["name"], each["value"], each["fuzzy"], satisfaction=each["satisfaction"])
     for name, value in (result["plan"] or {}).items():
         yield _fact("variable", name, value, (result["fuzzy_plan"] or {}).get(name))
     for row in result["constraints"]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from solver_core.reports.outlook import Lead, lead_over_paper, lead_over_today, measure_in_words, outlooks
+from solver_core.reports.outlook import Lead, is_replanned, lead_over_paper, lead_over_today, measure_in_words, outlooks
 from solver_core.reports.phrases import amount, percent, series
 
 Document = Mapping[str, Any]
@@ -57,7 +57,10 @@ def on_paper_means(result: Document) -> str:
     ranking = result["options"].get("ranking", "yager")
     rank = f"its rank ({ranking})" if isinstance(ranking, str) else "a weighted sum of its points"
     number = "its likeliest value" if ranking == "mode" else rank
-    return f"On paper, each estimate is replaced by one number, {number}, which need not be its average."
+    meaning = f"On paper, each estimate is replaced by one number, {number}, which need not be its average."
+    if result.get("stress") and is_replanned(result):
+        return f"{meaning} Nothing has to be adjusted then, so expect the average over the futures instead."
+    return meaning
 
 
 def fixed_part(result: Document) -> dict[str, float]:
@@ -113,7 +116,7 @@ def _gain(result: Document) -> str:
         sentences.append(_how_sure(today))
     if paper and not paper.holds:
         sentences.append("The plan chosen on paper holds in no future.")
-    elif paper and not paper.is_level:
+    elif paper and not paper.is_level and len(result["objectives"]) == 1:  # The table has all of several.
         is_price = paper.mean < 0 and _is_riskier(paper.holds, result)
         but = f", which holds in only {percent(paper.holds)}" if _is_riskier(paper.holds, result) else ""
         opening = "The price of this safety: beside" if is_price else "Beside"
@@ -181,7 +184,7 @@ def _price(result: Document) -> str:
     plain, stress = (result.get("ladder") or [{}])[0], result["stress"]
     if plain.get("holds") is None or plain["reliability"] is not None or not _is_riskier(plain["holds"], result):
         return ""
-    if (paper := lead_over_paper(result)) and _is_riskier(paper.holds, result):
+    if (paper := lead_over_paper(result)) and _is_riskier(paper.holds, result) and len(result["objectives"]) == 1:
         return ""  # The gain has said it.
     own, others, where = (
         [each.get("overall_mean") for each in stress["objectives"]],

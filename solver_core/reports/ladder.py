@@ -108,11 +108,12 @@ def _figures_shown(result: Document) -> list[tuple[str, int, str]]:
 def _ranked_by(result: Document, is_by_tail: bool) -> str:
     names, measure = series([each["name"] for each in result["objectives"]], 3), measure_in_words(result)
     careless = "No care is the best plan on paper, whatever its risk."
+    if len(result["objectives"]) > 1:
+        best, zigzag = f"balance of {names} (by {result['method']})", " One goal alone may rise and fall down the list."
+    else:
+        best, zigzag = names, ""
     if is_by_tail:
-        return f"Caution is the weight of a bad future against the average, in choosing by {names}. {careless}"
-    if len(result["objectives"]) == 1:
-        return f"Each plan has the best {names} {measure}, of those found to hold as often as was asked. {careless}"
-    return (
-        f"Each plan is the best balance of {names} {measure}, by the method {result['method']}, of those found to "
-        f"hold as often as was asked. One goal alone may therefore rise and fall down the list. {careless}"
-    )
+        ranking = f"Each plan has the best {best}, with caution as the weight of a bad future against the average."
+    else:
+        ranking = f"Each plan has the best {best} {measure}, of those found to hold as often as was asked."
+    return f"{ranking}{zigzag} {careless}"

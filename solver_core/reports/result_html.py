@@ -33,6 +33,7 @@ from solver_core.reports.indexed_names import crosstabs
 from solver_core.reports.ladder import ladder_of
 from solver_core.reports.layout import figure
 from solver_core.reports.origin import Origin, origin_lines
+from solver_core.reports.outlook import outlooks
 from solver_core.reports.phrases import amount, percent
 from solver_core.reports.proof_text import proof_sections
 from solver_core.reports.result_text import by_risk, solver_sections
@@ -68,6 +69,7 @@ def _render(
         stress=result.get("stress"),
         verdict=verdict_on(result),
         origin=origin,
+        means={each.name: each.mean for each in outlooks(result)},
         comparison=comparison_table(result),
         tornadoes=tornadoes(result),
         ladder=ladder,

@@ -5,6 +5,7 @@ from typing import Any
 
 from solver_core.reports.decision_terminal import closing, opening, plan_sections, risk_sections
 from solver_core.reports.layout import MOST_LINES, figure, prose, table
+from solver_core.reports.outlook import is_replanned
 from solver_core.reports.phrases import percent
 from solver_core.reports.proof_text import proof_sections
 
@@ -67,15 +68,16 @@ def _heading(result: Mapping[str, Any]) -> str:
 
 
 def _objectives(result: Mapping[str, Any]) -> str:
-    shown = (result["exact"] or result)["objectives"]
+    # The points take every variable as fixed, so they are no range for a plan that adjusts.
+    shown, has_points = (result["exact"] or result)["objectives"], not is_replanned(result)
     return table(
         ["Objective", "Value", "Fuzzy value (lowest, likeliest, highest)", "Assured", "Satisfaction"],
         (
             (
                 f"{each['sense']} {each['name']}",
                 own["value"],
-                _if_fuzzy(own["fuzzy"]),
-                each.get("assured"),
+                _if_fuzzy(own["fuzzy"]) if has_points else None,
+                each.get("assured") if has_points else None,
                 each["satisfaction"],
             )
             for each, own in zip(result["objectives"], shown, strict=True)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from solver_core.reports.outlook import lead_over_today, outlooks, warning_codes
+from solver_core.reports.outlook import Lead, Outlook, lead_over_today, outlooks, warning_codes
 from solver_core.reports.phrases import amount, percent, series
 
 Document: TypeAlias = Mapping[str, Any]
@@ -63,7 +63,7 @@ def verdict_on_other(result: Document, entry: Document) -> Verdict:
     if None in means or None in tails or not (own := outlooks(result)) or len(own) != len(means):
         return _summed_up([holding, *_doubts(result)])
     theirs = [each._replace(mean=mean, bad=bad) for each, mean, bad in zip(own, means, tails, strict=True)]
-    points = [_Point("good", f"With this plan, {series([each.in_words() for each in theirs], _MOST_OBJECTIVES)}.")]
+    points = [_Point("good", f"With this plan, {_in_words(theirs)}.")]
     points.insert(0 if holding.tone == "bad" else 1, holding)
     points += [
         _Point("bad", f"{each.name} is below zero on average.")
@@ -89,11 +89,29 @@ def _summed_up(points: Sequence[_Point]) -> Verdict:
     return Verdict(tone, " ".join(words), advice, headline, tuple(reasons))
 
 
+def _in_words(found: Sequence[Outlook]) -> str:
+    parts = [each.in_words() for each in found]
+    if len(parts) > _MOST_OBJECTIVES or not any(each.varies for each in found):
+        return series(parts, _MOST_OBJECTIVES)
+    return "; ".join(parts)
+
+
+def _other_goals(result: Document, lead: Lead) -> str:
+    """A lead in the first objective may have been paid for in another."""
+    theirs = {each.name: each.mean for each in outlooks(result, result["comparison"]["stress"])}
+    parts = []
+    for each in outlooks(result)[:_MOST_OBJECTIVES]:
+        if each.name != lead.outlook.name and each.name in theirs:
+            ahead = (each.mean - theirs[each.name]) * (1 if each.sense == "max" else -1)
+            parts.append(f"; {each.name} is {lead._replace(outlook=each).change(ahead)} on average")
+    return "".join(parts)
+
+
 def _on_earnings(result: Document) -> Iterator[_Point]:
     if found := outlooks(result):
         is_whole = result["stress"]["holds"] == 1 or all(each.covers_all_futures for each in found)
         opening = "With this plan" if is_whole else "Where this plan holds"
-        yield _Point("good", f"{opening}, {series([each.in_words() for each in found], _MOST_OBJECTIVES)}.")
+        yield _Point("good", f"{opening}, {_in_words(found)}.")
 
 
 def _beside_today(result: Document) -> Iterator[_Point]:
@@ -108,7 +126,7 @@ def _beside_today(result: Document) -> Iterator[_Point]:
     is_luck = lead.by_measure == lead.mean and not lead.is_clear
     is_beaten = is_as_safe and is_behind and not is_luck and len(result["objectives"]) == 1
     but = "" if is_as_safe else f", which holds in only {percent(lead.holds)} of futures"
-    words = f"Beside today's plan{but}, {lead.outlook.name} is {lead.in_words()}."
+    words = f"Beside today's plan{but}, {lead.outlook.name} is {lead.in_words()}{_other_goals(result, lead)}."
     yield _Point("bad", f"{words} Today's plan is the better one.") if is_beaten else _Point("good", words)
 
 

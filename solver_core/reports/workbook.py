@@ -23,15 +23,14 @@ from solver_core.reports.indexed_names import MOST_COLUMNS, crosstabs
 from solver_core.reports.ladder import label_of, ladder_of
 from solver_core.reports.origin import Origin, origin_lines
 from solver_core.reports.outlook import is_replanned, outlooks
-from solver_core.reports.phrases import amount
+from solver_core.reports.phrases import amount, percent
 from solver_core.reports.proof_text import change_in_words
 from solver_core.reports.verdict import verdict_on
 
 Document: TypeAlias = Mapping[str, Any]
 
 _POINTS = ("low", "core low", "core high", "high")
-_SHARE = "0.0%"
-_FORMATS: dict[str | None, str] = {"fails": _SHARE, "stretched": _SHARE, "below zero": _SHARE}
+_SHARES = ("fails", "stretched", "below zero")  # These columns are shown in per cent.
 _KEY_TO_POINTS = "Low to high is what it may be, and the core is where it is likeliest."
 _KEY_TO_FUTURES = "The mean, the median and the percentiles are over only those futures in which the plan holds."
 
@@ -109,7 +108,7 @@ def _sentences(result: Document, origin: Origin | None) -> Iterator[str]:
         yield from filter(None, [what_to_do(result), *decision_sentences(result), what_matters(result)])
         yield " ".join(notes_on_figures(result))
     status, where = result["status"].replace("_", " "), " The plan is on the next sheet." * bool(result["plan"])
-    yield f"{result['name'] or 'Model'}: {status}, by the method {result['method']}.{where}"
+    yield f"{result['name'] or 'Status'}: {status}, by the method {result['method']}.{where}"
     yield " ".join(f"{label}: {text}." for label, text in origin_lines(result, origin))
     yield from (f"Warning ({each['code']}): {each['message']}" for each in result["warnings"])
 
@@ -253,7 +252,7 @@ def _run(result: Document) -> Page:
         **{name: stress.get(name) for name in ("futures", "seed", "holds")},
         **dict(zip(("holds at least", "holds at most"), stress.get("holds_interval") or (), strict=False)),
         **(result["certificate"] or {}),
-        **{f"option {name}": value for name, value in result["options"].items() if name != "plan"},
+        **{f"option {name}": value for name, value in result["options"].items() if name not in ("plan", "against")},
     }
     lines = [
         [name.replace("_", " "), value if type(value) in (int, float, str) else orjson.dumps(value).decode()]
@@ -275,7 +274,6 @@ def _page(title: str, header: Sequence[str], lines: list[list[Any]], lead: Seque
         [header[at] for at in kept],
         [[line[at] for at in kept] for line in lines],
         lead,
-        _FORMATS,
     )
 
 
@@ -283,10 +281,11 @@ def _styled(page: Page) -> Page:
     """Gives each figure a format for its size, since a spreadsheet would show a large one with an exponent."""
 
     def styled(cell: Any, heading: str | None) -> Any:
-        if not isinstance(cell, float) or heading in page.formats:
+        if not isinstance(cell, float):
             return cell
-        if isinstance(cell, Share):
-            return Styled(cell, _SHARE)
+        if isinstance(cell, Share) or heading in _SHARES:
+            decimals = str(percent(cell)).removesuffix(" %").partition(".")[2]
+            return Styled(cell, f"0.{'0' * max(len(decimals), 1)}%")
         if abs(cell) >= 1000 or abs(cell - round(cell)) < 1e-9:
             return Styled(cell, "#,##0")
         return Styled(cell, "0.00" if abs(cell) >= 10 else "0.000" if abs(cell) >= 0.1 else "0.0000#####")

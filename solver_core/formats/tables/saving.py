@@ -49,7 +49,8 @@ def write_workbook(pages: Iterable[Page]) -> bytes:
             book.add_format({"bold": True, "bottom": 1}),
             book.add_format({"text_wrap": True, "valign": "top"}),
         )
-        style_for = cache(lambda shown_as: book.add_format({"num_format": shown_as}) if shown_as else heading)
+        over_numbers = book.add_format({"bold": True, "bottom": 1, "align": "right"})
+        style_for = cache(lambda shown_as: book.add_format({"num_format": shown_as}))
         for page in pages:
             top = len(page.lead) + bool(page.lead)
             if top + len(page.lines) >= _MOST_ROWS or len(page.header) > _MOST_COLUMNS:
@@ -63,7 +64,8 @@ def write_workbook(pages: Iterable[Page]) -> bytes:
                 width = max(map(_width_of, cells))
                 shown_as = book.add_format({"num_format": page.formats[title]}) if title in page.formats else None
                 sheet.set_column(column, column, min(max(width, _WIDTHS.start), _WIDTHS.stop), shown_as)
-                _write(sheet, top, column, title or "", heading if any(page.header) else None)
+                style = over_numbers if any(map(_is_number, cells)) else heading
+                _write(sheet, top, column, title or "", style if any(page.header) else None)
             for row, sentence in enumerate(page.lead):
                 sheet.merge_range(row, 0, row, 9, "", prose)
                 sheet.set_row(row, 15 * (1 + len(sentence) // _PROSE_WIDTH + sentence.count("\n")))
@@ -71,12 +73,18 @@ def write_workbook(pages: Iterable[Page]) -> bytes:
             for row, line in enumerate(page.lines, top + 1):
                 for column, cell in enumerate(line):
                     if isinstance(cell, Styled):
-                        _write(sheet, row, column, cell.value, style_for(cell.number_format))
+                        as_heading = over_numbers if column else heading
+                        style = style_for(cell.number_format) if cell.number_format else as_heading
+                        _write(sheet, row, column, cell.value, style)
                     elif cell is not None:
                         _write(sheet, row, column, cell)
             if not page.lead:
                 sheet.freeze_panes(1, 1)
     return output.getvalue()
+
+
+def _is_number(cell: Any) -> bool:
+    return isinstance(cell.value if isinstance(cell, Styled) else cell, int | float)
 
 
 def _width_of(cell: Any) -> int:

@@ -136,7 +136,7 @@ def test_the_summary_gives_no_range_that_the_futures_contradict():
     fixed = summary(decided("Max\n p: (1, 2, 6) x\nst\n x <= 1\nEnd"))
     assert fixed["low"] < fixed["in a bad future"] < fixed["value"] < fixed["on average"] < fixed["high"]
     lines = {line["kind"]: line for line in csv.DictReader(io.StringIO("".join(result_csv(stall()))))}
-    assert (lines["objective"]["low"], float(lines["comparison"]["value"])) == ("", stall()["comparison"]["mean"])
+    assert float(lines["comparison"]["value"]) == stall()["comparison"]["mean"]
 
 
 def test_a_workbook_has_products_by_months_and_is_still_read_as_a_plan():
@@ -209,3 +209,10 @@ def test_a_result_of_an_earlier_release_is_shown_by_the_figures_that_it_has():
     words = f"Where this plan holds, p is {amount(spread['mean'])} on average and {amount(spread['p5'])} in a bad"
     assert all(words in text for text in texts_of(old))
     assert briefing_on(old)["ladder"]["columns"] == ["p on paper"] and "".join(result_csv(old))
+
+
+def test_with_two_goals_both_are_compared_with_todays_plan():
+    model = "Max\n profit: (3, 4, 5) x\nMin\n waste: (1, 2, 3) x\nst\n x <= 10\nEnd"
+    verdict = verdict_on(decided(model, against={"x": 10}, ladder=False))
+    assert re.search("profit is 20 worse on average.*; waste is [\\d.]+ better on average", verdict.reasons[0])
+    assert verdict.tone == "good"
