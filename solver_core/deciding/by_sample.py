@@ -22,7 +22,7 @@ _ENTRIES, _ENTRIES_IN_A_SEARCH, _INTEGERS = 30_000, 12_000, 400
 FEWEST_FUTURES, _MOST_FUTURES, _MOST_FUTURES_WITH_INTEGERS = 20, 1000, 200
 
 
-def affordable_futures(model: RandomModel, tail_weight: float, is_repeated: bool) -> int:
+def affordable_futures(model: RandomModel, solver: CrispSolver, tail_weight: float, is_repeated: bool) -> int:
     """How many futures keep the sample problem quick to solve. A search for a reliability solves it repeatedly."""
     problem = model.problem
     entries = int(
@@ -34,7 +34,8 @@ def affordable_futures(model: RandomModel, tail_weight: float, is_repeated: bool
         count = min(
             count, _MOST_FUTURES_WITH_INTEGERS, _INTEGERS // max(int(problem.integer[model.adjustable].sum()), 1)
         )
-    return count
+    # A method with several objectives solves several problems, and one that finds a front solves many.
+    return count // (1 if len(problem.objectives) == 1 else 8 if solver.setup.method.name == "pareto" else 3)
 
 
 class BySample:
@@ -45,7 +46,7 @@ class BySample:
     ) -> None:
         self._model, self._solver, self._by_mean = model, solver, by_mean
         self._tail_weight, self._must_fit = tail_weight, must_fit
-        self._count = max(affordable_futures(model, tail_weight, not must_fit), FEWEST_FUTURES)
+        self._count = max(affordable_futures(model, solver, tail_weight, not must_fit), FEWEST_FUTURES)
         self._problem = SampleProblem(model, model.sample(self._count, FIRST_STREAM))
         self._formulations: dict[Region, Formulation] = {}
         self._found: dict[bytes, tuple[Formulation, Array]] = {}

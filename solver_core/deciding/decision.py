@@ -12,7 +12,7 @@ from solver_core.deciding.certainty import changes_for_certainty
 from solver_core.deciding.comparing import Comparer, Judged
 from solver_core.deciding.crisp_solver import CrispSolver
 from solver_core.deciding.findings import BestPossible, Difference, Findings
-from solver_core.deciding.foresight import policy_summary
+from solver_core.deciding.foresight import only_first_step, policy_summary
 from solver_core.deciding.judge import Clock, Judge
 from solver_core.deciding.ladder import Ladder
 from solver_core.deciding.planners.planner import Aim, Outcome
@@ -172,7 +172,7 @@ class Decision:
             self._warnings += risk_warnings.about_the_model(
                 model, target, self._options.is_searched and self._is_searched
             )
-            self._warnings += outcome.warnings
+            self._warnings += [*outcome.warnings, *only_first_step(self._problem, self._options)]
             periods, policy = self._options.periods or [], outcome.policy
             findings = Findings(stress, policy=policy_summary(model, policy, periods, outcome.plan) if policy else None)
         if stress and model.adjustable.any() and self._comparer.is_on_paper:

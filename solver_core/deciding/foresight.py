@@ -1,5 +1,6 @@
 """What a result says about time: how its policy decides, or that its figures assume foresight."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
@@ -8,8 +9,11 @@ from solver_core.deciding.findings import LaterDecision, PolicySummary
 from solver_core.futures.random_model import RandomModel
 from solver_core.futures.recourse import OutOfTimeError
 from solver_core.model.arrays import Array, plain
-from solver_core.model.errors import Notice, listed
-from solver_core.model.periods import likely_periods
+from solver_core.model.errors import Notice, listed, some_names
+from solver_core.model.options import Options
+from solver_core.model.periods import likely_periods, open_columns
+from solver_core.model.problem import Problem
+from solver_core.model.selection import adjustable_columns
 from solver_core.stochastic.played_policy import PlayedPolicy
 
 _FUTURES_FOR_RANGES, _MOST_PERIODS_NAMED = 100, 3
@@ -45,3 +49,20 @@ def sees_the_future(model: RandomModel) -> Notice | None:
         f"ones already known. Set the option periods to {f'{first}..{last}' if is_range else ','.join(periods)} for a "
         "plan that knows only the past.",
     )
+
+
+def only_first_step(problem: Problem, options: Options) -> Iterator[Notice]:
+    """Warns that a given plan's values for later periods were not used."""
+    if not options.periods:
+        return
+    is_replanned = (
+        open_columns(problem, options) & ~adjustable_columns(problem, options) & (problem.lower < problem.upper)
+    )
+    for name, given in (("The plan", options.own.get("plan")), ("The plan to compare with", options.against)):
+        if later := [at for at in map(problem.column_of.__getitem__, given or ()) if is_replanned[at]]:
+            yield Notice(
+                "only_first_step",
+                f"{name} is judged by its first step, as if the rest were planned again in each period. So its values "
+                f"for {some_names(problem.variables, later)} were not used. To judge it as it stands, leave the option "
+                "periods out, or give those values in the option fixed.",
+            )

@@ -63,6 +63,10 @@ class PeriodProblem:
         through_cuts = (weights @ found.duals[:, height:]) @ self._slopes[:, self.stage.earlier]
         return self.stage.slopes(weights, found.duals[:, :height], deviations).toarray() + through_cuts
 
+    def estimates(self, states: Array) -> Array:
+        """Gives the later loss at each state, as far as the cuts know it."""
+        return (self._slopes @ states.T + self._constants[:, None]).max(axis=0, initial=self._floor)
+
     def add_cuts(self, slopes: Array, losses: Array, states: Array) -> None:
         """At each of these states the later stages lose so much. Only cuts that are the highest somewhere are kept."""
         slopes = np.where(np.abs(slopes) > NOISE * np.abs(slopes).max(axis=1, keepdims=True), slopes, 0)
@@ -73,13 +77,17 @@ class PeriodProblem:
         kept = np.unique(heights.argmax(axis=0))
         self._slopes, self._constants, self._solvers = self._slopes[kept], self._constants[kept], {}
 
+    def inherit(self, other: "PeriodProblem") -> None:
+        self._slopes, self._constants, self._states = other._slopes, other._constants, other._states
+
     def _solver(self, whole: bool, limits: Limits) -> StageSolver:
         lp, count = self.stage.lp, len(self._constants)
         lp = widened(replace(lp, integer=lp.integer & whole), np.full(1, self._floor), np.full(1, inf), np.ones(1))
         own, width = self._slopes[:, self.stage.columns].tocoo(), len(lp.cost)
         estimate = np.arange(count), np.full(count, width - 1), np.ones(count)
         block = Matrix.from_entries((count, width), (own.row, own.col, -own.data), estimate)
-        lp = with_rows(lp, block, self._constants, np.full(count, inf))
+        # Each solve sets the cuts' limits, so these must not sway the choice of units.
+        lp = with_rows(lp, block, np.full(count, -inf), np.full(count, inf))
         return StageSolver(lp, self.stage.changing, np.append(self._prices, np.full(count, inf)), *limits)
 
 
@@ -101,23 +109,32 @@ class Policy:
             lower=np.maximum(lp.lower, np.minimum(-widest, lp.upper)),
             upper=np.minimum(lp.upper, np.maximum(widest, lp.lower)),
         )
-        program = RandomProgram(boxed, staged.seen_terms)
+        self.program = program = RandomProgram(boxed, staged.seen_terms)
         is_crisp = np.append(~is_uncertain, np.ones(len(lp.row_lower) - len(is_uncertain), dtype=bool))
         weights = miss_weights(lp.matrix, np.ones(len(is_crisp), dtype=bool)) * np.where(
             is_crisp, _DEARNESS_OF_A_CRISP_ROW, 1
         )
-        prices = np.where(staged.can_give, _PRICE_OF_A_MISS * (np.abs(staged.costs).max() or 1) * weights, inf)
+        self.prices = prices = np.where(
+            staged.can_give, _PRICE_OF_A_MISS * (np.abs(staged.costs).max() or 1) * weights, inf
+        )
         self.problems = []
         for at in range(staged.last + 1):
             rows, columns = np.flatnonzero(staged.row_stages == at), np.flatnonzero(staged.column_stages == at)
             stage = Stage(program, rows, columns, np.flatnonzero(staged.column_stages < at))
             floor = 0 if at == staged.last else -_LOWEST_LOSS * self.turnover
             self.problems.append(PeriodProblem(stage, prices[rows], floor, self.width))
+        self.is_untrained = True
         self.now = np.zeros(self.width)  # with the values of stage 0
 
     @property
     def work(self) -> float:
         return sum(each.work for each in self.problems)
+
+    def inherit(self, other: "Policy") -> None:
+        """Starts from another policy's cuts. They value states, so they hold whatever the first step is."""
+        self.is_untrained = False
+        for own, trained in zip(self.problems, other.problems, strict=True):
+            own.inherit(trained)
 
     def play(self, deviations: list[Array], limits: Limits, whole: bool = True) -> Array:
         """Gives every column's value in each future. `deviations` has (futures, cells) for each later stage."""

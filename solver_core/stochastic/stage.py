@@ -54,11 +54,15 @@ class Stage:
         """Says for each earlier column whether this stage depends on it."""
         return np.bincount(self._links.indices, minlength=len(self.earlier)) > 0
 
+    def taken(self, earlier: Array, deviations: Array) -> Array:
+        """Gives (futures, rows): how much of each row's limit the earlier columns and the future itself take up."""
+        shifts = self._shifts.changes(deviations)
+        shifts[:, self._linked] *= earlier[:, self._linked_columns]
+        return _summed(shifts, self._shifted_rows, len(self.rows)) + (self._links @ earlier.T).T
+
     def variations(self, earlier: Array, deviations: Array) -> Variations:
         """`earlier` has the earlier columns' values, in one line for all futures or in one for each."""
-        count, shifts = len(deviations), self._shifts.changes(deviations)
-        shifts[:, self._linked] *= earlier[:, self._linked_columns]
-        taken = _summed(shifts, self._shifted_rows, len(self.rows)) + (self._links @ earlier.T).T
+        count, taken = len(deviations), self.taken(earlier, deviations)
         entries = np.tile(self.lp.matrix.values[self.changing], (count, 1))
         entries += _summed(self._entries.changes(deviations), self._changed_by, len(self.changing))
         costs = None

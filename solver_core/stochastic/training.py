@@ -15,11 +15,12 @@ from solver_core.futures.random_model import RandomModel, Sample
 from solver_core.futures.recourse import OutOfTimeError
 from solver_core.model.arrays import Array
 from solver_core.model.tolerances import CERTIFIED
+from solver_core.stochastic.first_cuts import add_first_cuts
 from solver_core.stochastic.policy import Limits, Policy
 
-_PATHS, _FEWEST_ROUNDS, _MOST_ROUNDS = 3, 15, 400
-# Training ends once so many rounds have raised the bound by less than this share of the turnover on paper.
-_PATIENCE, _SETTLED = 10, 2e-5
+_PATHS, _FEWEST_ROUNDS, _MOST_ROUNDS = 3, 10, 400
+# Training ends once so many rounds have found the policy to lack less than this share of the turnover on paper.
+_PATIENCE, _SETTLED = 8, 2e-4
 _SIZE_OF_ALL_OUTCOMES, _FEWEST_OUTCOMES, _MOST_OUTCOMES = 2000, 24, 100
 _WEIGHT_OF_GUARDS = 0.02
 
@@ -61,20 +62,20 @@ class Training:
 
     def run(self, on_paper: Array, most_work: float, tell: Callable[[float], None]) -> Trained:
         """`tell` hears the bound after each round. It raises `OutOfTimeError` only if there is no policy yet."""
-        policy, bounds = self._policy, []
+        policy, bounds, surprises = self._policy, list[float](), list[float]()
         states = np.append(on_paper, np.zeros(policy.width - len(on_paper)))[None]
         try:
+            if policy.is_untrained:
+                add_first_cuts(policy, self._outcomes, self._random, self._limits)
             for done in range(_MOST_ROUNDS):
-                self._go_back(states)
+                surprises.append(self._go_back(states))
                 status, bound = self._decide_now(whole=done % 4 == 0)
                 if status != "optimal":
                     return Trained(status, -np.inf, self._has_missed)
                 bounds.append(bound)
                 tell(bound)
-                is_settled = (
-                    done >= _FEWEST_ROUNDS and max(bounds) - max(bounds[:-_PATIENCE]) <= _SETTLED * policy.turnover
-                )
-                if is_settled or (policy.work > most_work and done >= _FEWEST_ROUNDS):
+                is_settled = np.mean(surprises[-_PATIENCE:]) <= _SETTLED * policy.turnover
+                if done >= _FEWEST_ROUNDS and (is_settled or policy.work > most_work):
                     break
                 states = policy.play(self._paths(), self._limits, whole=done % 4 == 0)
                 states = states[np.isfinite(states).all(axis=1)]
@@ -99,19 +100,22 @@ class Training:
         chances = (weights + 1 / len(weights)) / 2
         return [deviations[self._random.choice(len(weights), _PATHS, p=chances)] for _ in self._policy.problems[1:]]
 
-    def _go_back(self, states: Array) -> None:
-        problems, outcomes = self._policy.problems, self._outcomes
+    def _go_back(self, states: Array) -> float:
+        """Gives how far the new cuts lie above the old ones along a path, which tells how much the policy lacks."""
+        problems, outcomes, surprise = self._policy.problems, self._outcomes, 0.0
         for problem, before in zip(problems[:0:-1], problems[-2::-1], strict=True):
             earlier = problem.stage.earlier
             tried = np.zeros_like(states)
             tried[:, earlier] = states[:, earlier]
             tried = np.unique(tried, axis=0)
             if not len(tried):
-                return
+                return np.inf
             deviations = np.tile(outcomes.deviations, (len(tried), 1))
             found = problem.solve(tried.repeat(len(outcomes.weights), axis=0), deviations, self._limits, whole=False)
             self._has_missed |= bool((found.misses > CERTIFIED * np.abs(tried).max()).any())
             means, slopes = csr_array(kron(eye_array(len(tried)), outcomes.weights[None])), np.zeros_like(tried)
             losses, slopes[:, earlier] = means @ found.losses, problem.slopes(means, found, deviations)
             if (is_sound := np.isfinite(losses)).any():
+                surprise += float(np.mean(losses[is_sound] - before.estimates(tried[is_sound])))
                 before.add_cuts(slopes[is_sound], losses[is_sound], tried[is_sound])
+        return surprise

@@ -96,7 +96,7 @@ class EarningsPlanner(Planner):
         has_tail = aim.tail_weight and (model.kinds == Kind.COST).any()
         if not (has_recourse or has_tail) or all(each.necessity is not None for each in self.problem.objectives):
             return OnPaper(self.solver, self._by_mean)
-        futures, lines = affordable_futures(model, aim.tail_weight, not must_fit), model.inputs.lines
+        futures, lines = affordable_futures(model, self.solver, aim.tail_weight, not must_fit), model.inputs.lines
         has_few_lines = must_fit and lines is not None and model.inputs.are_lines and len(lines) <= futures
         has_few_integers = self.problem.integer[model.adjustable].any() and futures >= FEWEST_FUTURES
         if not self._has_one_goal or has_few_lines or has_few_integers:

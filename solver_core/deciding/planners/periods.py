@@ -42,6 +42,7 @@ _LONGEST_GRACE = 2  # seconds past the search's deadline, to play a policy at th
 class _Try:
     reach: float  # of the outcomes that it was trained on
     policy: PlayedPolicy
+    cuts: Policy
     now: Array
     trained: Trained
     rounds: SearchTrace
@@ -159,6 +160,12 @@ class PeriodsPlanner(Planner):
         on_paper = self._start(deadline).plan if given is None else given
         assert on_paper is not None
         policy = Policy(staged if given is None else staged.starting_with(given), on_paper, model.fuzzy_rows)
+        # Outcomes that reach less far lose no more, so the cuts that they gave are still lower bounds.
+        earlier = [
+            each for each in self._tries.get((aim.reliability is None, aim.tail_weight), ()) if each.reach <= reach
+        ]
+        if earlier and not replication:
+            policy.inherit(max(earlier, key=lambda each: each.reach).cuts)
         rounds, stream = SearchTrace(self.problem.objectives[0].sign), FIRST_STREAM + replication
         outcomes = guarded(model, outcomes_for(model, policy, stream), reach)
         training = Training(
@@ -174,7 +181,9 @@ class PeriodsPlanner(Planner):
             trained = training.run(on_paper, _WORK_FOR_THE_PLAN if is_main else _WORK_FOR_ANOTHER, tell)
         except OutOfTimeError:
             return None
-        return _Try(reach, PlayedPolicy(model, policy), policy.now[: len(on_paper)], trained, rounds, policy.work)
+        return _Try(
+            reach, PlayedPolicy(model, policy), policy, policy.now[: len(on_paper)], trained, rounds, policy.work
+        )
 
     def _played(self, found: _Try, aim: Aim, deadline: float, futures: int | None = None) -> _Try:
         stop, futures = self.solver.recording.stop, futures or int(np.clip(4 * found.policy.portion, 500, 6000))
@@ -189,8 +198,9 @@ class PeriodsPlanner(Planner):
         )
         if trial is None:
             return replace(found, share=0.0, loss=inf)
-        losses = np.nan_to_num(self._weights @ trial.values, nan=inf)
-        return replace(found, share=trial.stress.holds, loss=risk_of(losses, self.model.tail, aim.tail_weight))
+        losses = self._weights @ trial.values
+        loss = risk_of(losses, self.model.tail, aim.tail_weight) if np.isfinite(losses).all() else inf
+        return replace(found, share=trial.stress.holds, loss=loss)
 
     def _staged(self, aim: Aim) -> StagedProgram:
         model, region, rules = self.model, self.solver.formulation.region, self.solver.setup.rules

@@ -10,7 +10,8 @@ def demands(low, likely, high, count=4000):
 
 
 def newsvendor(price=10, cost=8, demand=(20, 100, 240), more=""):
-    return f"Maximize\n profit: {price} sell - {cost} order\nSubject To\n stock: sell <= order\n demand: sell <= {demand}\n{more}End\n".encode()
+    rows = f" stock: sell <= order\n demand: sell <= {demand}\n"
+    return f"Maximize\n profit: {price} sell - {cost} order\nSubject To\n{rows}{more}End\n".encode()
 
 
 def newsvendor_value(order, price=10, cost=8, demand=(20, 100, 240), tail=1.0, tail_weight=0.0):

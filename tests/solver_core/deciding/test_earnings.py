@@ -160,7 +160,7 @@ def test_against_compares_on_the_same_futures():
     low, high = result.comparison["interval"]
     assert result.comparison["mean"] == approx(own - other)
     assert low < newsvendor_value(result.plan["order"]) - newsvendor_value(60) < high
-    with pytest.raises(fuzzyplex.InputError, match="no variable 'ordre'.*order") as refused:
+    with pytest.raises(fuzzyplex.InputError, match=r"no variable 'ordre'.*order") as refused:
         fuzzyplex.solve(newsvendor(), against={"ordre": 60})
     assert refused.value.faults[0].pointer == "/options/against/ordre"
 

@@ -13,7 +13,8 @@ LATER = ["sell_*", "stock_*"]
 
 def tank(weeks=3):
     rows = "".join(
-        f"; week_{at}: {f'stock_{at - 1} + ' * (at > 1)}order_{at} - stock_{at} = (50, 100, 150); room_{at}: stock_{at} <= tank"
+        f"; week_{at}: {f'stock_{at - 1} + ' * (at > 1)}order_{at} - stock_{at} = (50, 100, 150)"
+        f"; room_{at}: stock_{at} <= tank"
         for at in range(1, weeks + 1)
     )
     return lp_file(f"min: 50 tank + {' + '.join(f'order_{at}' for at in range(1, weeks + 1))}{rows}")
