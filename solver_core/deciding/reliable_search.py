@@ -1,5 +1,6 @@
 """Runs the search for a reliability with the user's method and measure, within the time that there is."""
 
+import time
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -26,6 +27,7 @@ from solver_core.solving.readings import ResultStatus
 
 # Futures that are drawn cannot tell more than this from certainty.
 _HIGHEST_SEARCHED = 0.9999
+_MANY_MODES, _SHARE_FOR_PAPER = 150, 0.6
 _FELT_OPTIMISM = 0.015  # a share of futures
 
 
@@ -97,8 +99,12 @@ class _RegionSolver:
 class ReliableSearch:
     """It keeps what it has learnt of the model from one reliability to the next."""
 
-    def __init__(self, model: RandomModel, solver: CrispSolver, measure: Measure) -> None:
-        self._model, self._solver, self._measure = model, solver, measure
+    def __init__(
+        self, model: RandomModel, solver: CrispSolver, measure: Measure, on_paper: "ReliableSearch | None" = None
+    ) -> None:
+        """The search `on_paper` is far quicker, and shows whether this one could cope with the model."""
+        self._model, self._solver, self._measure, self._on_paper = model, solver, measure, on_paper
+        self._outcomes: dict[float | None, Outcome] = {}
         # A reliability takes the place of the model's rule. Rules for single rows stay.
         problem, given = model.problem, solver.options
         no_rule: dict[str, Any] = dict.fromkeys(RULE_NAMES)
@@ -117,7 +123,38 @@ class ReliableSearch:
         each_row = self._each_row if (reliability or 0) < self._targets.max(initial=0) else None
         stage = f"reliability {reliability:g}" if reliability else "reliability of each row"
         solver = _RegionSolver(self._model, self._solver, self._measure, stage, deadline, each_row, self._stand_ins)
-        return self._best_for_each_row(solver) if reliability is None else self._best_for_all_rows(reliability, solver)
+        if outcome := self._outcomes.get(reliability):
+            return outcome
+        if reliability is None:
+            outcome = self._best_for_each_row(solver)
+        else:
+            outcome = self._best_as_on_paper(reliability, solver) or self._best_for_all_rows(reliability, solver)
+        if outcome.status != "time_limit":
+            self._outcomes[reliability] = outcome
+        return outcome
+
+    def _best_as_on_paper(self, reliability: float, solver: _RegionSolver) -> Outcome | None:
+        """Each plan by another measure takes a search over futures, and too many are needed to meet many modes."""
+        model, paper, now = self._model, self._on_paper, time.monotonic()
+        if paper is None or isinstance(self._measure, OnPaper) or not (model.adjustable_rows & model.fuzzy_rows).any():
+            return None
+        found = paper.best_for(reliability, now + _SHARE_FOR_PAPER * (solver.deadline - now))
+        if found.plan is None or paper._search is None or paper._search.mode_count < _MANY_MODES:
+            self._on_paper = None
+            return None
+        region, solver = paper._search.with_fixed_part(found.plan), replace(solver, each_row=None)
+        try:
+            x = solver.best(region)
+        except (_UnsolvedError, OutOfTimeError):
+            x = None
+        if x is None:
+            return self._outcome(
+                solver, region, None, "time_limit" if time.monotonic() > solver.deadline else "numerical_trouble"
+            )
+        outcome = self._outcome(solver, region, x[: len(model.adjustable)], found.status)
+        return replace(
+            outcome, warnings=[*found.warnings, risk_warnings.CHOSEN_ON_PAPER], crisp_limits=found.crisp_limits
+        )
 
     def _best_for_each_row(self, solver: _RegionSolver) -> Outcome:
         region, model = self._solver.formulation.region, self._model
@@ -131,7 +168,9 @@ class ReliableSearch:
             return self._outcome(solver, region, None, status)
         if x is None:
             return self._outcome(solver, region, None, "infeasible")
-        return self._outcome(solver, region, x[: len(model.adjustable)], "optimal")
+        plan = x[: len(model.adjustable)]
+        is_hopeless = self._targets[unmeetable_equalities(model, plan)].any()
+        return self._outcome(solver, region, plan, "target_missed" if is_hopeless else "optimal")
 
     def _outcome(self, solver: _RegionSolver, region: Region, plan: Array | None, status: ResultStatus) -> Outcome:
         solved, is_reached = self._stand_ins.get(region, (region, True)) if solver.each_row else (region, True)

@@ -28,6 +28,12 @@ _MOST_PATTERNS, _MOST_CHANGES = 20, 6
 _FEWEST_FAILING_LINES = 25
 _FELT_LOSS, _STANDARD_ERRORS = 0.03, 5
 
+CHOSEN_ON_PAPER = Notice(
+    "chosen_on_paper",
+    "This model can fail in too many ways for a search by the mean or the tail, so the variables that decide whether "
+    "the plan holds were chosen at the ranked numbers. Its figures are true, but another may do better on average.",
+)
+
 
 def plan_at_risk(
     problem: Problem, setup: Setup, ranked: Region, reading: Reading, stress: Stress | None

@@ -53,7 +53,9 @@ class RandomModel:
 
         tables = number_tables(problem)
         means = np.concatenate([table[:, 1] for table in tables]).astype(float)
-        means[cells.places] = self.inputs.cell_means
+        # What rounding leaves of a mean of 0 would pass for a number in very small units.
+        is_zero = np.abs(self.inputs.cell_means) <= NOISE * (cells.points[:, 3] - cells.points[:, 0])
+        means[cells.places] = np.where(is_zero, 0, self.inputs.cell_means)
         self.coefficients, self.rhs, self.tolerances, *costs = np.split(means, np.cumsum(list(map(len, tables)))[:-1])
         shape = height, len(problem.variables)
         self.matrix = csr_array((self.coefficients, (problem.entry_rows, problem.entry_columns)), shape=shape)

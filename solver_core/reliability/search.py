@@ -57,6 +57,10 @@ class Search:
         """The rows with no uncertain number that keep the safest plan from being safer."""
         return self._calibration.crisp_limits if self._calibration else []
 
+    @property
+    def mode_count(self) -> int:
+        return int(np.count_nonzero(self._rows.owners == NO_OWNER))
+
     def lines_leant_on(self, plan: Array) -> float:
         """The weight of the observed lines that the plan was cut to fit, or 0."""
         by_lines = self._calibration and self._calibration.by_lines
@@ -91,16 +95,19 @@ class Search:
         """Gives a reliable plan on the way from one that falls short to a certain one, which is often far dearer."""
         if not self._has_recourse:
             return certain
-        columns, base = self._fixed_columns(), self._base
-        start, way = short.plan[columns], (certain.plan - short.plan)[columns]
+        start, way, is_whole = short.plan, certain.plan - short.plan, self._model.problem.integer
         for step in _STEPS_TO_CERTAINTY:
-            lower, upper = base.lower.copy(), base.upper.copy()
             whole = start.round() + np.sign(way.round()) * np.ceil(step * np.abs(way.round()))
-            lower[columns] = upper[columns] = np.where(base.integer[columns], whole, start + step * way)
-            found = self._plain(replace(base, lower=lower, upper=upper), solver)
+            found = self._plain(self.with_fixed_part(np.where(is_whole, whole, start + step * way)), solver)
             if found and (tried := self._try(found, solver)).share >= reliability:
                 return tried
         return certain
+
+    def with_fixed_part(self, plan: Array) -> Region:
+        """Gives the region in which all that bears on whether a plan holds is as in this plan."""
+        columns, lower, upper = self._fixed_columns(), self._base.lower.copy(), self._base.upper.copy()
+        lower[columns] = upper[columns] = np.where(self._base.integer[columns], plan[columns].round(), plan[columns])
+        return replace(self._base, lower=lower, upper=upper)
 
     def any_plan(self, solver: Solver) -> Candidate | None:
         """Gives the plan for the ranked numbers, for a model in which no plan has a real chance."""

@@ -23,7 +23,7 @@ class Spreads:
     def __init__(self, rows: ChanceRows) -> None:
         problem, self._parts, self._count = rows.model.problem, rows.components, len(rows)
         loads = self._parts.loads[:, :-1]
-        self._varies = abs(loads).sum(axis=1) > 0
+        self._varies = abs(loads) @ ((problem.lower != 0) | (problem.upper != 0)) > 0
         self.rows = np.unique(self._parts.rows[self._varies])  # whose standard deviation depends on the plan
         self._is_curved = self._varies.sum() <= _MOST_PARTS_WITH_TANGENTS
         rises, falls = (problem.upper > 0).astype(float), (problem.lower < 0).astype(float)

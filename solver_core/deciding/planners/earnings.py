@@ -29,12 +29,13 @@ class EarningsPlanner(Planner):
         super().__init__(model, solver)
         self._measures: dict[float, OnPaper | ByCuts | BySample] = {}  # by the tail's weight
         self._searches: dict[Measure, ReliableSearch] = {}
+        self._paper = ReliablePlanner(model, solver)
 
     def plan(self, aim: Aim, deadline: float) -> Outcome:
         measure = self._measure(aim)
         if self._is_by_chance(aim):
             if measure not in self._searches:
-                self._searches[measure] = ReliableSearch(self.model, self.solver, measure)
+                self._searches[measure] = ReliableSearch(self.model, self.solver, measure, self._paper.search)
             outcome = self._searches[measure].best_for(aim.reliability, deadline)
         else:
             outcome = self._best_in(self._ruled_region, measure, deadline)
@@ -60,7 +61,7 @@ class EarningsPlanner(Planner):
             return None
         if not self._is_by_chance(aim):
             return self.solved(self.solver.formulation, deadline)
-        return ReliablePlanner(self.model, self.solver).plan(aim, deadline)
+        return self._paper.plan(aim, deadline)
 
     def is_on_paper_anyway(self, aim: Aim) -> bool:
         return isinstance(self._measure(aim), OnPaper) and self._by_mean is self.solver.formulation

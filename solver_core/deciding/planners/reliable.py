@@ -20,8 +20,8 @@ class ReliablePlanner(Planner):
     def plan(self, aim: Aim, deadline: float) -> Outcome:
         if aim.reliability is None and not self.solver.options.has_row_reliabilities:
             return Outcome(self.solver.formulation)
-        return self._search.best_for(aim.reliability, deadline)
+        return self.search.best_for(aim.reliability, deadline)
 
     @cached_property
-    def _search(self) -> ReliableSearch:
+    def search(self) -> ReliableSearch:
         return ReliableSearch(self.model, self.solver, OnPaper(self.solver))

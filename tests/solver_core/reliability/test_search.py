@@ -8,7 +8,10 @@ from scipy.stats import norm
 
 import fuzzyplex
 from benchmarks.models import production_plan
+from solver_core.deciding import reliable_search
+from solver_core.futures.random_model import RandomModel
 from solver_core.methods.registry import METHODS
+from solver_core.solving.preparation import prepare
 from tests.solver_core.futures.oracle import convex_optimum, designs_of, network, production, true_share
 from tests.solver_core.models import codes, model, plan_of
 
@@ -187,3 +190,27 @@ def test_a_target_out_of_reach_says_what_room_would_do(promised, status):
     result = fuzzyplex.solve(model([("max", {"x": 1})], rows), reliability=0.95, relaxation_weights={"c1": 1})
     (advice,) = (each["message"] for each in result.warnings if each["code"] == "room_needed")
     assert (result.status, f"'contract', lower its minimum by {promised - 60}." in advice) == (status, True)
+
+
+def test_a_mean_of_zero_is_not_left_as_rounding():
+    document = model([("max", {"x": 1, "y": [-0.7, -0.1, 0.8]})], [({"x": 1, "y": [-0.7, -0.1, 0.8]}, "<=", 3)])
+    problem = fuzzyplex.load(document)
+    means = RandomModel(problem, prepare(problem).options)
+    assert (means.costs[0, 1], means.coefficients[1]) == (0, 0)
+
+
+def test_a_variable_that_is_fixed_at_zero_adds_no_risk():
+    document = model([("max", {"x": 1})], [({"x": 1, "y": [1, 2, 3]}, "<=", 3)], variables={"x": {}, "y": {"upper": 0}})
+    assert fuzzyplex.solve(document, reliability=0.9).plan == {"x": approx(3), "y": 0}
+
+
+def test_a_model_with_many_failure_modes_is_chosen_on_paper_and_says_so(monkeypatch):
+    monkeypatch.setattr(reliable_search, "_MANY_MODES", 1)
+    by_mean, on_paper = (
+        fuzzyplex.solve(network(0), reliability=0.9, futures=200, measure=each) for each in ("mean", "ranked")
+    )
+    assert (by_mean.status, "chosen_on_paper" in codes(by_mean), by_mean.plan) == (
+        "optimal",
+        True,
+        approx(on_paper.plan),
+    )
