@@ -64,6 +64,7 @@ def reading(context: TaskContext, tenant: Tenant, body: bytes, overrides: Overri
             "holds": "model",
             "size": size,
             "workbook": _workbook_of(problem, context.limits, document if isinstance(content, bytes) else None),
+            "sheets": _other_sheets(problem, content, context.limits),
             "document": document,
             "timing": document and asdict(proposed_timing(problem)),
             "scenarios": scenarios_in(
@@ -72,6 +73,15 @@ def reading(context: TaskContext, tenant: Tenant, body: bytes, overrides: Overri
             "warnings": [asdict(warning) for warning in problem.warnings],
         }
     )
+
+
+def _other_sheets(problem: Problem, content: Any, limits: Limits) -> list[str]:
+    """List the Solver models that were not read. A grid that was read in their place says so in a warning."""
+    if not isinstance(content, bytes):
+        return []
+    if problem.workbook:
+        return list(problem.workbook.other_sheets)
+    return saved_sheets(content, limits) if any(each.code == "ignored_input" for each in problem.warnings) else []
 
 
 def _editable(problem: Problem) -> dict[str, Any] | None:

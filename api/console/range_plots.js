@@ -3,7 +3,7 @@ import { amount, percent } from "./amounts.js";
 import { h } from "./dom.js";
 import { extent, ticks, tickText } from "./plots.js";
 
-const [WIDTH, MARGIN, LINE, BOTTOM, BAR, LONGEST_NAME] = [420, 20, 36, 38, 14, 62];
+const [WIDTH, MARGIN, LINE, BOTTOM, BAR, LONGEST_NAME] = [420, 20, 36, 38, 14, 56];
 
 // Each line is [words, draw], and `draw` gets the pens, which take values in the axis's units.
 function rangePlot({ values, axis, label, caption, middle }, lines) {

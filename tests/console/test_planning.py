@@ -106,7 +106,7 @@ def test_a_sheet_of_estimates_is_fetched_filled_in_and_dropped(page, account):
     lines[timber][2] = 2200
     drop(page, "filled.xlsx", workbook(lines))
     expect(page.get_by_text("21 numbers, 1 uncertain, 1 changed")).to_be_visible()
-    page.get_by_text("Make certain numbers uncertain").click()
+    page.get_by_text("Give many numbers a range").click()
     page.get_by_label("Objectives, ± %").fill("10")
     press(page, "Widen")
     expect(page.get_by_label("profit: chairs, low")).to_have_value("37.8")
@@ -227,8 +227,18 @@ def test_stored_models(page, account):
     expect(page.get_by_text("No model is stored yet")).to_be_visible()
 
 
-def test_a_large_model_keeps_the_page_small(page):
-    file = {"name": "chain.json", "mimeType": "text/plain", "buffer": json.dumps(supply_chain(2000)).encode()}
+def test_a_large_model_keeps_the_page_small_and_the_button_near(page):
+    file = {"name": "chain.json", "mimeType": "text/plain", "buffer": json.dumps(supply_chain(4000)).encode()}
     page.get_by_label("Choose a file").set_input_files(file)
     expect(page.get_by_text("Say how sure each number is")).to_be_visible()
     assert page.locator("main *").count() < 2000
+    page.locator(".numbers tbody input").first.focus()
+    for _ in range(25):
+        page.keyboard.press("Enter")
+    expect(page.locator(".numbers")).to_contain_text("26 to 50")
+    expect(page.locator(".numbers tbody input").first).to_be_focused()
+    for _ in range(25):
+        page.keyboard.press("Tab")
+        if page.locator(":focus").inner_text() == "Find the plan":
+            return
+    pytest.fail("The button is more than 25 Tabs from the table.")

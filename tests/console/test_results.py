@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.models import supply_chain
-from tests.console.browser import downloaded, drawn, go_to, line, press, solve_by, type_model
+from tests.console.browser import downloaded, drawn, go_to, line, press, result_on, solve_by, type_model
 from tests.product.commands import run
 from tests.service.samples import INFEASIBLE, MIX, endless
 from tests.solver_core.models import model
@@ -122,6 +122,14 @@ def test_an_integer_search_is_watched_and_cancelled(page, account, receiver):
     go_to(page, "Webhooks")
     press(page, "Send again")
     expect(page.get_by_text("2 attempts")).to_be_visible()
+
+
+def test_a_search_is_stopped_and_keeps_its_best_plan(page, account):
+    page.goto(f"/#/jobs/{account.submit(endless())['id']}")
+    expect(drawn(page, "z1 against seconds").locator("circle")).to_be_attached()
+    press(page, "Stop and keep the best plan")
+    expect(page.locator(".verdict.doubtful")).to_contain_text("stopped early")
+    assert result_on(page, account)["plan"]
 
 
 def test_a_typed_batch_side_by_side_and_filters(page):

@@ -32,6 +32,11 @@ def bakery():
     return book({"Plan": cells}, "B2:C3", "max B9", ["B3:C3 <= B4:C4", "B5:C5 >= 0"])
 
 
+def second_model(workbook):
+    workbook.add_worksheet("Other").write_row("A1", [1, "=2*A1"])
+    save_model(workbook, "Other", "A1", "max B1", ["A1 <= 4"])
+
+
 def cells_of(file):
     return openpyxl.load_workbook(io.BytesIO(file))["Plan"]
 
@@ -61,7 +66,7 @@ def test_from_a_solver_workbook_over_periods_to_the_filled_workbook(page, accoun
     result = result_on(page, account)
     # A cake too few loses 6, and one too many 1, so January makes the 6/7 quantile of its demand.
     assert result["policy"]["now"] == {"cakes_make_jan": pytest.approx(140 - (3200 / 7) ** 0.5, abs=3)}
-    expect(page.locator(".tile h3")).to_contain_text(["profit", "profit beside today's plan", "Holds in"])
+    expect(page.locator(".tile h3")).to_contain_text(["profit", "Beside today's plan", "Holds in"])
     expect(drawn(page, "How profit turns out under each plan")).to_contain_text("Today's plan")
     expect(drawn(page, "What moves profit")).to_contain_text("demand_jan")
     expect(page.get_by_role("heading", name="What to do now")).to_be_visible()
@@ -115,14 +120,10 @@ def test_columns_of_past_values_are_cases(page, account):
 
 
 def test_a_sheet_is_chosen_and_a_stored_workbook_stays_one(page, account):
-    def second_model(workbook):
-        workbook.add_worksheet("Other").write_row("A1", [1, "=2*A1"])
-        save_model(workbook, "Other", "A1", "max B1", ["A1 <= 4"])
-
     drop(page, "two.xlsx", workshop(change=second_model))
     page.get_by_role("combobox", name="Sheet").select_option("Plan")
     press(page, "Open")
-    page.get_by_text("Make certain numbers uncertain").click()
+    page.get_by_text("Give many numbers a range").click()
     page.get_by_label("Inputs, ± %").fill("10")
     page.get_by_label("Only names with").fill("available")
     press(page, "Widen")
@@ -145,3 +146,11 @@ def test_a_cell_that_can_take_no_estimate_says_why(page):
     page.get_by_text("1 input cell can take no estimate").click()
     expect(page.get_by_role("row", name="Market")).to_contain_text("goes through INDEX")
     assert page.get_by_label("market, low").count() == 0
+
+
+def test_the_other_solver_model_of_a_file_can_be_opened(page):
+    drop(page, "two.xlsx", workshop(change=second_model))
+    press(page, "Open")
+    press(page, "Solver models in this file…")
+    press(page, "Open")
+    expect(page.get_by_text("What was understood of the sheet “Other”")).to_be_visible()

@@ -11,6 +11,7 @@ const LARGEST_EDITED_BYTES = 300_000;
 // `model` is a problem document, and `original` is that as it was read. A model too large for one has its `file`.
 // `faults` holds what was typed where it is not yet a number, by the number's key, and `forms` how each is typed.
 export const draft = {};
+let openFile;
 const kept = JSON.parse(sessionStorage.getItem(STORED));
 // A draft from before an upgrade may lack parts that this console needs.
 replace(kept?.timing ? kept : {});
@@ -52,7 +53,11 @@ export async function read(file, fields = {}) {
     text: await textOf(file),
     ...fields,
   });
+  openFile = file;
 }
+
+export const hasOtherSheets = () => Boolean(openFile) && draft.sheets?.length > 0;
+export const readOtherSheet = async () => read(openFile, { sheet: await chosenSheet(draft.sheets) });
 
 export async function addEstimates(file) {
   if (!draft.model) {

@@ -68,13 +68,13 @@ export function estimateLine(number, { cell, isChanged, onEdit }) {
     show();
   }
 
-  // The fields then say what counts, so a lopsided range that is shown as a mean becomes a symmetric one.
+  // Another form shows the same estimate until something is typed. Only past values cannot be shown in another.
   function onchange({ target }) {
     form = target.value;
-    delete draft.forms[key];
+    draft.forms[key] = { form };
     delete draft.faults[key];
     drawFields();
-    take();
+    if (form === "past" || pastOf(number).length) take();
     onEdit(true);
   }
 

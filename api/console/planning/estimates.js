@@ -41,7 +41,11 @@ export function estimatesCard(redraw, onEdit) {
   const cells = new Map(draft.workbook?.inputs.map((input) => [input.parameter, input]));
   const cellOf = ({ kind, row }) => (kind === "input" ? cells.get(row) : undefined);
   const isChanged = (number) => !isEqual(valueAt(number), original.get(number.key));
-  const hasInputs = numbers[0]?.kind === "input";
+  const inputs = numbers.filter(({ kind }) => kind === "input").length;
+  const hasInputs = inputs > 0;
+  const total = hasInputs
+    ? `${counted(inputs, "input")} and ${counted(numbers.length - inputs, "other number")}`
+    : counted(numbers.length, "number");
   const filters = {
     "All numbers": () => true,
     "Uncertain ones": (number) => isFuzzy(valueAt(number)),
@@ -63,7 +67,7 @@ export function estimatesCard(redraw, onEdit) {
   function count() {
     const [uncertain, changed] = ["Uncertain ones", "Changed ones"].map((name) => numbers.filter(filters[name]));
     const edits = changed.length ? `, ${changed.length} changed` : "";
-    fill(counts, `${counted(numbers.length, "number")}, ${uncertain.length || "none"} uncertain${edits}. `);
+    fill(counts, `${total}, ${uncertain.length || "none"} uncertain${edits}. `);
     const doubt = ([words, test]) => {
       const odd = uncertain.filter(test);
       const names = userText(odd.slice(0, 5).map(captionOf).join("; "));
@@ -160,8 +164,10 @@ function widening(apply, hasInputs) {
   return h(
     "details",
     {},
-    h("summary", {}, "Make certain numbers uncertain by a percentage"),
-    note("± gives the extremes: with 10 %, a number of 100 is never below 90 or above 110."),
+    h("summary", {}, "Give many numbers a range at once"),
+    note(
+      "± gives the extremes: with 10 %, a number of 100 is never below 90 or above 110. Estimates that you have given stay.",
+    ),
     h("form", { class: "fields", onsubmit }, fields, labelled("Only names with", match), h("button", {}, "Widen")),
   );
 }

@@ -4,7 +4,7 @@ import { hasUncertainLimits, isEqual } from "../documents.js";
 import { button, card, counted, fill, h, labelled, note, userText } from "../dom.js";
 import { methods, start, startOnFile } from "../requests.js";
 import { attempt, fileStem, warningList, workButton } from "../widgets.js";
-import { checkedModel, draft, read, sentModel, written } from "./draft.js";
+import { checkedModel, draft, hasOtherSheets, read, readOtherSheet, sentModel, written } from "./draft.js";
 import { estimatesCard } from "./estimates.js";
 import { intake } from "./intake.js";
 import { QUESTIONS, questionIn } from "./questions/index.js";
@@ -57,7 +57,7 @@ export async function planningView() {
     fill(
       view,
       h("h1", {}, userText(draft.title)),
-      modelCard(reading, messages, showIntake),
+      modelCard(reading, messages, showIntake, showDraft),
       warningList(draft.warnings),
       h("div", { class: "steps" }, numbers, h("div", {}, timing?.element, questionCard(known, showDraft))),
     );
@@ -69,7 +69,7 @@ export async function planningView() {
   return view;
 }
 
-function modelCard(reading, messages, showIntake) {
+function modelCard(reading, messages, showIntake, showDraft) {
   const { objectives, rows, columns } = draft.size;
   const doing = (text, work) => workButton(text, () => attempt(messages, work));
   const asText = async () =>
@@ -120,6 +120,7 @@ function modelCard(reading, messages, showIntake) {
         "div",
         { class: "bar" },
         button("Open another", () => showIntake()),
+        hasOtherSheets() && doing("Solver models in this file…", () => readOtherSheet().then(showDraft)),
         draft.model && !draft.workbook && doing("Edit as text", async () => showIntake(await asText())),
         draft.model && doing("Download", async () => saveAs(await written("grid"), `${fileStem(draft.title)}.xlsx`)),
         button("Store…", offerStoring),
@@ -167,6 +168,6 @@ function questionCard(known, redraw) {
     `${draft.model ? 4 : 2}. Ask your question`,
     h("div", { role: "radiogroup", "aria-label": "Question" }, choices),
     messages,
-    h("div", { class: "bar" }, action, h("span", { class: "note" }, "or press Ctrl+Enter anywhere")),
+    h("div", { class: "bar run-bar" }, action, h("span", { class: "note" }, "or press Ctrl+Enter anywhere")),
   );
 }

@@ -11,12 +11,12 @@ export function chosenSheet(titles) {
     function onclose() {
       dialog.remove();
       if (dialog.returnValue) resolve(sheet.value);
-      else reject(refusal("No sheet was chosen, so the workbook was not opened."));
+      else reject(refusal("No sheet was chosen, so none was opened."));
     }
     const dialog = h(
       "dialog",
       { class: "card", onclose, "aria-label": "Choose a sheet" },
-      h("h2", {}, `${figure(titles.length)} sheets have a Solver model`),
+      h("h2", {}, "Which sheet's Solver model is meant?"),
       h(
         "form",
         { method: "dialog", class: "bar" },

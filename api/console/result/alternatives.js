@@ -72,7 +72,7 @@ function ladderCard({ objectives }, { is_by_tail, heading, columns, steps, ranke
     is_by_tail ? "The average against a bad future" : "The price of safety",
     note(userText(ranked_by), !is_by_tail && " They are listed by how often they hold.", " Choose one to see it."),
     is_by_tail ? tailCurve(objectives[0], entries) : safetyCurve(columns, listed, objectives.length === 1),
-    pagedTable([[heading, asked], ...figures, holdsColumn], listed),
+    h("div", { class: "ladder" }, pagedTable([[heading, asked], ...figures, holdsColumn], listed)),
   );
 }
 

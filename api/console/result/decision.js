@@ -20,11 +20,10 @@ export function decisionPanel(job, briefing) {
   const [lead, plan] = [h("div", { "aria-live": "polite" }), h("section", { class: "card plan" })];
   // These describe the result's own plan, so they go while another is chosen.
   const { stress } = result;
-  const beside = stress && besideCard(result, briefing);
   const own = [
-    stress && [failuresCard(stress), driversCard(stress, briefing.outlooks)],
+    stress && [besideCard(result, briefing), failuresCard(stress), driversCard(stress, briefing.outlooks)],
     // The few futures in which an unreliable plan holds would flatter it.
-    stress && [beside, briefing.verdict.tone !== "bad" && spreadCard(stress)],
+    stress && briefing.verdict.tone !== "bad" && spreadCard(stress, briefing.outlooks),
     result.plan && methodCards(result),
   ];
   const [failures, spread, details] = own.map((cards) => h("div", {}, cards));
@@ -70,12 +69,9 @@ export function decisionPanel(job, briefing) {
       ],
     );
     if (!result.plan) return;
-    const title =
-      result.method === "evaluate"
-        ? "The plan that was judged"
-        : briefing.verdict.tone === "good"
-          ? `What to do${result.policy || stress?.adjustable.length ? " now" : ""}`
-          : "The plan";
+    const now = result.policy || stress?.adjustable.length ? " for now" : "";
+    const own = briefing.verdict.tone === "good" ? `What to do${now && " now"}` : `The plan${now}`;
+    const title = result.method === "evaluate" ? "The plan that was judged" : own;
     fill(
       plan,
       planHeading(title, `jobs/${job.id}/result`, { format: "xlsx" }, stem),

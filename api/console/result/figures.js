@@ -25,7 +25,10 @@ export function ownFigures(result, { outlooks, today, paper }) {
     const outlook = outlooks.find(({ name }) => name === objective.name);
     return outlook && stress.holds > 0 ? outlookTile(objective, outlook, result) : paperTile(objective, stress);
   });
-  const leads = stress?.holds > 0 && [today, paper && isFelt(paper) && paper].map((lead) => leadTile(lead, stress));
+  const leads = stress?.holds > 0 && [
+    leadTile(today, "today's plan", stress),
+    isFelt(paper) && leadTile(paper, "the plan on paper", stress),
+  ];
   const rest = stress
     ? holdingTiles(result)
     : satisfaction != null && tile("Overall satisfaction", big(percent(satisfaction)));
@@ -58,21 +61,25 @@ function outlookTile(objective, outlook, { stress }) {
   );
 }
 
-const isFelt = ({ words }) => words !== "the same";
+const isFelt = (lead) => Boolean(lead) && lead.words !== "the same";
 
-function leadTile(lead, stress) {
+function leadTile(lead, other, stress) {
   if (!lead) return null;
-  const { other, outlook, holds, mean, bad, interval } = lead;
+  const { outlook, holds, mean, bad, interval } = lead;
   if (!holds) return tile(`Beside ${other}`, note("That plan holds in no future."));
   // A lead is positive where this plan is better, and a cost is then lower.
   const step = (by) => change(outlook.mean, outlook.mean + (outlook.sense === "max" ? by : -by));
   const isLuck = interval[0] < 0 && interval[1] > 0;
   const isPrice = mean < 0 && !isLuck && holds < stress.holds;
   return tile(
-    [userText(outlook.name), ` beside ${other}`],
+    `Beside ${other}`,
     step(mean) === step(bad) ? big(step(mean)) : pair(step(mean), step(bad)),
     note(
-      `That plan gives ${amount(outlook.mean)}, and holds in ${percent(holds)}.`,
+      [
+        "That plan's ",
+        userText(outlook.name),
+        ` is ${amount(outlook.mean)} on average, and it holds in ${percent(holds)}.`,
+      ],
       isPrice && " The difference is the price of safety.",
       isLuck && " The difference on average may be the luck of the draw.",
     ),

@@ -35,13 +35,25 @@ export function besideCard({ stress, comparison, gain }, { outlooks: [outlook], 
   return varies && card(`Beside ${lead.other}`, outcomesPlot(plans));
 }
 
-export function spreadCard({ objectives }) {
+export function spreadCard({ objectives }, outlooks) {
   const spread = objectives.filter(
     ({ percentiles }) => percentiles && figure(percentiles[0]) !== figure(percentiles.at(-1)),
   );
   const about =
-    "In the futures in which the plan holds, sketched from their percentiles. One in 20 lies beyond each outer dashed line, and half on each side of the middle one.";
-  return spread.length > 0 && card("How it can turn out", note(about), spread.map(spreadPlot));
+    "In the futures in which the plan holds, sketched from their percentiles. The dashed lines mark a bad future and the average.";
+  return (
+    spread.length > 0 &&
+    card(
+      "How it can turn out",
+      note(about),
+      spread.map((each) =>
+        spreadPlot(
+          each,
+          outlooks.find(({ name }) => name === each.name),
+        ),
+      ),
+    )
+  );
 }
 
 // Between two percentiles the futures are taken to lie evenly, and to thin out towards the extremes.
@@ -53,7 +65,7 @@ function shareBelow(percentiles, value) {
   return (100 * (above - 1 + (above === 1 ? along ** 2 : above === last ? 1 - (1 - along) ** 2 : along))) / last;
 }
 
-function spreadPlot({ name, percentiles, p5, p50, p95 }) {
+function spreadPlot({ name, percentiles }, { mean, bad }) {
   const edges = Array.from(
     { length: BINS + 1 },
     (_, at) => percentiles[0] + (at / BINS) * (percentiles.at(-1) - percentiles[0]),
@@ -61,10 +73,10 @@ function spreadPlot({ name, percentiles, p5, p50, p95 }) {
   const below = edges.map((edge, at) => (at === 0 ? 0 : at === BINS ? 100 : shareBelow(percentiles, edge)));
   const shares = below.slice(1).map((share, at) => share - below[at]);
   const top = 1.15 * Math.max(...shares);
-  return plot({ x: extent(edges, 0.03), y: [0, top], xLabel: name, yLabel: "% of futures", height: 190 }, (pen) => [
-    shares.map((share, at) => pen.column(edges.slice(at, at + 2), share)),
-    [p5, p50, p95].map(pen.marker),
-  ]);
+  return plot(
+    { x: extent([...edges, mean, bad], 0.03), y: [0, top], xLabel: name, yLabel: "% of futures", height: 190 },
+    (pen) => [shares.map((share, at) => pen.column(edges.slice(at, at + 2), share)), [bad, mean].map(pen.marker)],
+  );
 }
 
 export function failuresCard(stress) {
