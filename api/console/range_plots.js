@@ -46,6 +46,7 @@ function rangePlot({ values, axis, label, caption, middle }, lines) {
 // Each driver has the outcome where its input is `low` and where it is `high`, around the outcome's `middle`.
 export function tornado(drivers, middle, axis) {
   const values = [middle, ...drivers.flatMap(({ low, high }) => [low, high])];
+  const widestFirst = drivers.toSorted((a, b) => Math.abs(b.high - b.low) - Math.abs(a.high - a.low));
   const caption = [
     h("span", { class: "key second" }, "The input is in its lowest tenth."),
     h("span", { class: "key" }, "It is in its highest."),
@@ -61,7 +62,7 @@ export function tornado(drivers, middle, axis) {
         .toSorted(([a], [b]) => Math.abs(b - middle) - Math.abs(a - middle))
         .map(([end, kind]) => pen.bar(middle, end, kind, amount(end))),
   ];
-  return rangePlot({ values, axis, label: `What moves ${axis}`, caption, middle }, drivers.map(line));
+  return rangePlot({ values, axis, label: `What moves ${axis}`, caption, middle }, widestFirst.map(line));
 }
 
 // Each plan has a `title`, its `outlook` and its `stress`.

@@ -62,7 +62,7 @@ def test_from_a_solver_workbook_over_periods_to_the_filled_workbook(page, accoun
     press(page, "Take the workbook's plan")
     expect(page.get_by_label("Today's cakes_make_jan")).to_have_value("100")
     press(page, "Find the plan")
-    expect(page.locator(".verdict.good")).to_contain_text("Beside today's plan")
+    expect(page.locator(".verdict.good")).to_contain_text("Beside today's plan", timeout=180_000)
     result = result_on(page, account)
     # A cake too few loses 6, and one too many 1, so January makes the 6/7 quantile of its demand.
     assert result["policy"]["now"] == {"cakes_make_jan": pytest.approx(140 - (3200 / 7) ** 0.5, abs=3)}

@@ -110,7 +110,8 @@ export function decisionPanel(job, briefing) {
     lead,
     warningList(warnings, actionsFor(job)),
     causeCards(result),
-    h("div", { class: isWide ? null : "halves columns" }, h("div", {}, plan, failures), h("div", {}, others, spread)),
+    isWide && plan,
+    h("div", { class: "halves columns" }, h("div", {}, !isWide && plan, failures), h("div", {}, others, spread)),
     details,
     stress && note(stress.assumption),
   );

@@ -13,7 +13,10 @@ export function searchPlot(search, name) {
   const [best, bound] = [stairs("objective"), stairs("bound")];
   if (best.length + bound.length === 0) return null;
   const [x, y] = [0, 1].map((axis) => extent([...best, ...bound].map((point) => point[axis])));
-  const caption = "Teal: the best plan so far. Orange: the bound that no plan can pass, by HiGHS's word.";
+  const caption = [
+    best.length > 0 && "Teal: the best plan so far. ",
+    bound.length > 0 && "Orange: the search's bound on any plan.",
+  ];
   return plot({ x, y, xLabel: "seconds", yLabel: name, caption }, (pen) => [
     pen.line(bound, "second"),
     pen.line(best),
