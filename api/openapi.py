@@ -135,7 +135,7 @@ class Blueprint(flask_smorest.Blueprint):
     ) -> Decorator:
         content = {
             **({"application/json": {"schema": schema}} if schema else {}),
-            **{kind: _BINARY if kind == MEDIA_TYPES["xlsx"] else _TEXT for kind in other_types},
+            **{kind: _BINARY if kind in (MEDIA_TYPES["xlsx"], MEDIA_TYPES["xlsm"]) else _TEXT for kind in other_types},
         }
         replies = {
             str(status): {"description": words, **({"content": content} if content else {}), **more}

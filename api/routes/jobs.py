@@ -66,7 +66,12 @@ def get_problem(query: Query, job_id: str) -> Response:
 @blueprint.get("/<job_id>/result")
 @blueprint.query(queries.ResultQuery)
 @blueprint.answers(
-    {200: "The result. A job that has none is a 409."}, schemas.Result, "text/csv", MEDIA_TYPES["xlsx"], "text/html"
+    {200: "The result. A job that has none is a 409."},
+    schemas.Result,
+    "text/csv",
+    MEDIA_TYPES["xlsx"],
+    MEDIA_TYPES["xlsm"],
+    "text/html",
 )
 def get_result(query: Query, job_id: str) -> Response:
     """Get the result as JSON, CSV, xlsx, a report or the filled workbook"""
