@@ -9,19 +9,12 @@ from solver_core.deciding.followers import patterns_to_adjust, pinned_columns
 from solver_core.deciding.question import USUAL_RELIABILITY
 from solver_core.futures.figures import Stress
 from solver_core.futures.random_model import RandomModel
-from solver_core.judging.risk import row_risks
-from solver_core.model.arrays import Array, numbers
+from solver_core.model.arrays import Array
 from solver_core.model.errors import Notice, listed, some_names
-from solver_core.model.fuzziness import fuzzy_rows
 from solver_core.model.problem import Problem
-from solver_core.regions.region import Region
 from solver_core.reports.layout import figure
 from solver_core.reports.phrases import amount
 from solver_core.reports.proof_text import change_in_words
-from solver_core.rules.assignment import row_reliabilities
-from solver_core.solving.named_arrays import NamedRows
-from solver_core.solving.preparation import Setup
-from solver_core.solving.readings import Reading
 
 _MOST_PATTERNS, _MOST_CHANGES = 20, 6
 # Observations are few if a plan that just meets its target fails on fewer lines than this.
@@ -33,37 +26,6 @@ CHOSEN_ON_PAPER = Notice(
     "This model can fail in too many ways for a search by the mean or the tail, so the variables that decide whether "
     "the plan holds were chosen at the ranked numbers. Its figures are true, but another may do better on average.",
 )
-
-
-def plan_at_risk(
-    problem: Problem, setup: Setup, ranked: Region, reading: Reading, stress: Stress | None
-) -> Iterator[Notice]:
-    """Warns of fuzzy rows that have no rule and a low necessity. A soft row may use its tolerance."""
-    if stress and setup.options.has_row_reliabilities:
-        yield from _rows_below_their_targets(problem, row_reliabilities(problem, setup.options), stress)
-    if not reading.plan or not isinstance(reading.constraints, NamedRows) or setup.options.reliability is not None:
-        return
-    if setup.options.adjustable and stress and stress.holds >= USUAL_RELIABILITY:
-        return  # a necessity takes every variable as fixed
-    exposed = fuzzy_rows(problem) if setup.rules is None else fuzzy_rows(problem) & ~setup.rules.asked
-    if setup.options.has_row_reliabilities:
-        exposed &= row_reliabilities(problem, setup.options) == 0
-    if setup.options.adjustable and stress:
-        exposed &= np.isin(problem.constraints, [each.name for each in stress.rows if each.fails])
-    if not exposed.any():
-        return
-    if problem.tolerances[exposed].any():
-        plan = numbers(list(reading.plan.values()), problem.exact)
-        necessities = row_risks(problem, ranked, plan, ranked.tolerances)[1]
-    else:
-        necessities = reading.constraints.necessities
-    if len(rows := np.flatnonzero(exposed & (necessities < 0.5))):
-        names = some_names(problem.constraints, rows[np.argsort(necessities[rows], kind="stable")].tolist())
-        yield Notice(
-            "plan_at_risk",
-            f"This plan may well break {names}, as it leaves little or no room for numbers that turn out badly. For a "
-            "plan that holds in 95 of 100 futures, run `fuzzyplex decide`, or set the option reliability to 0.95.",
-        )
 
 
 def _rows_below_their_targets(problem: Problem, targets: Array, stress: Stress) -> Iterator[Notice]:

@@ -13,7 +13,7 @@ from solver_core.engines.highs_instance import floats, iterations_of, one_thread
 from solver_core.engines.highs_model import LiveModel
 from solver_core.engines.interface import Basis, LinearProgram, Status
 from solver_core.engines.known_basis import BasisFactors, KnownBasis
-from solver_core.engines.scaling import equilibrate
+from solver_core.engines.scaling import units_for_a_series
 from solver_core.model.arrays import Array
 from solver_core.model.tolerances import NOISE
 
@@ -78,7 +78,7 @@ class BlockSolver:
 
     def __init__(self, lp: LinearProgram, deadline: float = inf, stop: Event | None = None) -> None:
         self._deadline, self._stop, self._is_integral = deadline, stop, bool(lp.integer.any())
-        self._units, self._offset = equilibrate(lp), float(lp.offset)
+        self._units, self._offset = units_for_a_series(lp), float(lp.offset)
         self._cost_unit = self._units.cost_unit(lp.cost)
         self._lp = self._units.scaled(lp, self._cost_unit)
         self._model = LiveModel({"presolve": "choose" if self._is_integral else "off", "small_matrix_value": 1e-12})

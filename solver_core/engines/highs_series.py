@@ -8,7 +8,7 @@ import numpy as np
 
 from solver_core.engines.highs_instance import changed_options, new_highs, pass_model, run_highs
 from solver_core.engines.interface import LinearProgram, Status
-from solver_core.engines.scaling import equilibrate
+from solver_core.engines.scaling import units_for_a_series
 from solver_core.model.arrays import Array
 
 _MODEL = highspy.HighsModelStatus
@@ -39,7 +39,7 @@ class HighsSeries:
 
     def __init__(self, lp: LinearProgram, entries: Array, deadline: float) -> None:
         self._deadline, self._is_integral = deadline, bool(lp.integer.any())
-        self._units = units = equilibrate(lp)
+        self._units = units = units_for_a_series(lp)
         self._cost_unit = cost_unit = units.cost_unit(lp.cost)
         lp, matrix = units.scaled(lp, cost_unit), units.matrix
         self._rows, self._columns = (np.arange(size, dtype=np.int32) for size in matrix.shape)

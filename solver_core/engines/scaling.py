@@ -12,6 +12,7 @@ import numpy as np
 from solver_core.engines.interface import LinearProgram
 from solver_core.model.arrays import Array
 from solver_core.model.matrix import Matrix
+from solver_core.model.tolerances import CERTIFIED, ROUNDING
 
 # All of these are in powers of two.
 _OUTLIER = 4  # a number this far from its unit counts half in the next fit
@@ -123,6 +124,15 @@ def equilibrate(lp: LinearProgram, fits: int = _FITS) -> Units:
         units = Units.of(matrix, np.ldexp(units.columns, -excess), units.rows)
     excess = np.maximum(np.frexp(units.matrix.largest_in_row)[1] - _LARGEST_OF_AN_INTEGER, 0)
     return Units.of(matrix, units.columns, np.ldexp(units.rows, excess)) if excess.any() else units
+
+
+def units_for_a_series(lp: LinearProgram) -> Units:
+    """For a program whose limits will change. One that a plan has all but used up says nothing of its row's size."""
+    sizes = np.abs(np.append(lp.row_lower, lp.row_upper))
+    sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
+    least = max(CERTIFIED * np.percentile(sizes, 75), ROUNDING) if len(sizes) else 0
+    lower, upper = (np.where(np.abs(each) < least, 0, each) for each in (lp.row_lower, lp.row_upper))
+    return equilibrate(replace(lp, row_lower=lower, row_upper=upper))
 
 
 def _least_squares(heads: Array, tails: Array, logs: Array, weights: Array, start: Array) -> Array:

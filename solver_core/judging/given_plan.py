@@ -7,7 +7,6 @@ import numpy as np
 
 from solver_core.crisp.run import Run
 from solver_core.engines.elastic import with_misses
-from solver_core.engines.highs_series import HighsSeries, Numbers
 from solver_core.engines.interface import LinearProgram
 from solver_core.model.arrays import Array
 from solver_core.model.errors import Fault, InputError, pointer_to, quoted, some_names, suggestion
@@ -80,6 +79,9 @@ def limits_out_of_reach(problem: Problem, options: Options, ranked: Region, plan
     )
     bounds = problem.lower[columns].astype(float), problem.upper[columns].astype(float)
     program = LinearProgram(own, np.zeros(len(columns)), *bounds, lower, upper, problem.integer[columns])
+    # Small models never need HiGHS, and are spared its loading.
+    from solver_core.engines.highs_series import HighsSeries, Numbers
+
     series = HighsSeries(with_misses(program, 1 / own.largest_in_row), np.zeros(0, dtype=int), deadline)
     if series.solve(Numbers(lower, upper, np.zeros(0))) != "optimal":
         return []

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from solver_core.crisp.run import WarmStart
 from solver_core.deciding.findings import Findings
+from solver_core.deciding.plan_at_risk import plan_at_risk
 from solver_core.deciding.question import as_asked
-from solver_core.deciding.risk_warnings import plan_at_risk
 from solver_core.history.recording import Recording, Watcher
 from solver_core.model.fixing import with_fixed_variables
 from solver_core.model.limits import DEFAULT_LIMITS, Limits

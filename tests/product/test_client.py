@@ -26,6 +26,7 @@ def test_the_public_names():
             "load",
             "solve",
             "decide",
+            "decide",
             "from_arrays",
             "InputError",
             "Problem",

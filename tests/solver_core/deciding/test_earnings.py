@@ -233,3 +233,12 @@ def test_a_stop_keeps_the_best_plan_so_far():
 def test_the_same_seed_gives_the_same_answer():
     first, second = (fuzzyplex.decide(newsvendor(), adjustable="sell", seed=3, futures=300).to_dict() for _ in "12")
     assert first | {"seconds": 0} == second | {"seconds": 0}
+
+
+@pytest.mark.parametrize("residue", [0, 1e-14, 1e-11, 1e-8])
+def test_a_limit_that_the_plan_all_but_uses_up_is_adjusted_like_any_other(residue):
+    text = """Parameter crop = (0.8, 1, 1.2); max: 150 sell - 210 buy + 170 other
+        feed: (= 3 * crop) corn + buy - sell >= 240; rest: other <= 100"""
+    plan, later = {"corn": 80 + residue}, ["sell", "buy", "other"]
+    result = fuzzyplex.solve(lp_file(text), "evaluate", plan=plan, adjustable=later, futures=20_000)
+    assert result.stress["objectives"][0]["mean"] == approx(17_000 - 60 * 8, abs=60)
