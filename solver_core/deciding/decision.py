@@ -107,7 +107,12 @@ class Decision:
                 outcome, policy=self._planner.policy_for(outcome.plan, self._clock.part(_SHARE_FOR_SEARCH))
             )
             if outcome.policy is None:
-                self._warnings.append(Notice("stress_cut_short", "No policy was found to play this plan on with."))
+                self._warnings.append(
+                    Notice(
+                        "stress_cut_short",
+                        "A plan was not tested, since no policy was trained in time to go on from its first step.",
+                    )
+                )
                 return Judged(self._aim, outcome, None)
         assert outcome.plan is not None
         return Judged(self._aim, outcome, self._judge.trial(outcome.plan, spent, is_broken, outcome.policy))

@@ -41,7 +41,11 @@ class Ladder:
 
     def _leaves_only_the_tail(self, main: Judged) -> bool:
         options = self._planner.solver.options
-        if options.measure not in ("mean", "cvar") or isinstance(options.ladder, list):
+        if (
+            options.measure not in ("mean", "cvar")
+            or isinstance(options.ladder, list)
+            or not self._planner.affords_tails
+        ):
             return False
         trials = [each.trial for each in (main, self._careless) if each.trial and each.trial.stress.holds >= _ALWAYS]
         return len(trials) == 2 and any(each.p5 != each.p95 for each in trials[0].stress.objectives)

@@ -7,7 +7,7 @@ import numpy as np
 from solver_core.deciding.question import USUAL_RELIABILITY
 from solver_core.futures.figures import Stress
 from solver_core.judging.risk import row_risks
-from solver_core.model.arrays import numbers
+from solver_core.model.arrays import Array, numbers
 from solver_core.model.errors import Notice, some_names
 from solver_core.model.fuzziness import fuzzy_rows
 from solver_core.model.problem import Problem
@@ -46,4 +46,21 @@ def plan_at_risk(
             "plan_at_risk",
             f"This plan may well break {names}, as it leaves little or no room for numbers that turn out badly. For a "
             "plan that holds in 95 of 100 futures, run `fuzzyplex decide`, or set the option reliability to 0.95.",
+        )
+
+
+def _rows_below_their_targets(problem: Problem, targets: Array, stress: Stress) -> Iterator[Notice]:
+    """Among a thousand rows that are just on target, some seem to be three standard errors short."""
+    rows, fails = (
+        np.array([problem.row_of[each.name] for each in stress.rows], dtype=int),
+        [each.fails for each in stress.rows],
+    )
+    risks = 1 - targets[rows]
+    excess = fails - risks - np.maximum(_STANDARD_ERRORS * np.sqrt(risks * (1 - risks) / stress.futures), risks / 10)
+    if len(short := np.flatnonzero(excess > 0)):
+        short = short[np.argsort(-excess[short], kind="stable")]
+        yield Notice(
+            "row_target_missed",
+            f"The plan holds less often than row_rules asks in {some_names(problem.constraints, rows[short])}. The "
+            f"first holds in {100 * (1 - fails[short[0]]):.3g} % of futures, not {100 * (1 - risks[short[0]]):g} %.",
         )

@@ -3,8 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
 from solver_core.deciding.followers import patterns_to_adjust, pinned_columns
 from solver_core.deciding.question import USUAL_RELIABILITY
 from solver_core.futures.figures import Stress
@@ -26,23 +24,6 @@ CHOSEN_ON_PAPER = Notice(
     "This model can fail in too many ways for a search by the mean or the tail, so the variables that decide whether "
     "the plan holds were chosen at the ranked numbers. Its figures are true, but another may do better on average.",
 )
-
-
-def _rows_below_their_targets(problem: Problem, targets: Array, stress: Stress) -> Iterator[Notice]:
-    """Among a thousand rows that are just on target, some seem to be three standard errors short."""
-    rows, fails = (
-        np.array([problem.row_of[each.name] for each in stress.rows], dtype=int),
-        [each.fails for each in stress.rows],
-    )
-    risks = 1 - targets[rows]
-    excess = fails - risks - np.maximum(_STANDARD_ERRORS * np.sqrt(risks * (1 - risks) / stress.futures), risks / 10)
-    if len(short := np.flatnonzero(excess > 0)):
-        short = short[np.argsort(-excess[short], kind="stable")]
-        yield Notice(
-            "row_target_missed",
-            f"The plan holds less often than row_rules asks in {some_names(problem.constraints, rows[short])}. The "
-            f"first holds in {100 * (1 - fails[short[0]]):.3g} % of futures, not {100 * (1 - risks[short[0]]):g} %.",
-        )
 
 
 def fuzzy_equalities(problem: Problem, adjustable: Array, rows: Array) -> Notice:

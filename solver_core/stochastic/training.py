@@ -28,6 +28,7 @@ _WEIGHT_OF_GUARDS = 0.02
 class Trained(NamedTuple):
     status: Status
     bound: float  # on the mean loss of any policy, if the outcomes were the only ones
+    is_settled: bool  # whether further rounds would have taught it little
     has_missed: bool  # whether any state that it tried could not meet an outcome
 
 
@@ -71,7 +72,7 @@ class Training:
                 surprises.append(self._go_back(states))
                 status, bound = self._decide_now(whole=done % 4 == 0)
                 if status != "optimal":
-                    return Trained(status, -np.inf, self._has_missed)
+                    return Trained(status, -np.inf, False, self._has_missed)
                 bounds.append(bound)
                 tell(bound)
                 is_settled = np.mean(surprises[-_PATIENCE:]) <= _SETTLED * policy.turnover
@@ -83,8 +84,8 @@ class Training:
         except OutOfTimeError:
             if not bounds:
                 raise
-            return Trained("time_limit", bounds[-1], self._has_missed)
-        return Trained(status, bound, self._has_missed)
+            return Trained("time_limit", bounds[-1], False, self._has_missed)
+        return Trained(status, bound, bool(is_settled), self._has_missed)
 
     def _decide_now(self, whole: bool) -> tuple[Status, float]:
         """Only a solve with whole numbers changes what the policy does now, so that is a plan at any moment."""

@@ -42,8 +42,7 @@ _LONGEST_GRACE = 2  # seconds past the search's deadline, to play a policy at th
 class _Try:
     reach: float  # of the outcomes that it was trained on
     policy: PlayedPolicy
-    cuts: Policy
-    now: Array
+        now: Array
     trained: Trained
     rounds: SearchTrace
     work: float
@@ -60,6 +59,7 @@ class PeriodsPlanner(Planner):
         self._starts: list[Outcome] = []
         self._chosen: dict[Aim, _Try] = {}
         self._tries: dict[tuple[bool, float], list[_Try]] = {}
+        self._policies: dict[tuple[bool, float, int], dict[float, Policy]] = {}  # by their reach
         self._following: dict[bytes, PlayedPolicy | None] = {}
 
     @classmethod
@@ -75,7 +75,7 @@ class PeriodsPlanner(Planner):
         found, status = self._search(aim, None, deadline)
         if found is None:
             return Outcome(formulation, None, status)
-        self._chosen[aim] = found
+        found = self._chosen[aim] = self._no_worse_than_by_mean(found, aim, deadline)
         found.policy.deadline = max(deadline, time.monotonic() + _LONGEST_GRACE)
         try:
             ranked = fuzzy.rank(self.model.points, self.solver.options.row_weights)
@@ -91,6 +91,10 @@ class PeriodsPlanner(Planner):
         )
         no_duals = np.full(len(self.model.rhs), np.nan)
         return Outcome(settled, plan, status, self._warnings, duals=no_duals, rounds=found.rounds, policy=found.policy)
+
+    @property
+    def affords_tails(self) -> bool:
+        return all(each.trained.is_settled and each.work < _MOST_WORK_FOR_A_BOUND for each in self._chosen.values())
 
     def on_paper(self, aim: Aim, deadline: float) -> Outcome | None:
         if aim not in self._chosen:
@@ -118,7 +122,7 @@ class PeriodsPlanner(Planner):
                 found = self._trained(aim, self._chosen[aim].reach, plan, deadline)
             else:
                 found = self._search(aim, plan, deadline)[0]
-            self._following[key] = found.policy if found and found.trained.status in ("optimal", "time_limit") else None
+            self._following[key] = found.policy if found and found.trained.status == "optimal" else None
         return self._following[key]
 
     def bound(self, aim: Aim, outcome: Outcome, deadline: float) -> float | None:
@@ -149,6 +153,15 @@ class PeriodsPlanner(Planner):
         best = _best(tries, target)
         return best, "target_missed" if best and best.share < target - SLACK else "optimal"
 
+    def _no_worse_than_by_mean(self, found: _Try, aim: Aim, deadline: float) -> _Try:
+        """A tail is slow to learn, so on a large model the policy for the mean may have the better tail."""
+        if not aim.tail_weight or found.trained.is_settled:
+            return found
+        other, status = self._search(replace(aim, tail_weight=0), None, deadline)
+        if other is None or status != "optimal":
+            return found
+        return min((self._played(each, aim, deadline) for each in (found, other)), key=lambda each: each.loss)
+
     def _always_holds(self, found: _Try, deadline: float) -> bool:
         return self._played(found, Aim(), deadline, 200).share == 1
 
@@ -161,11 +174,9 @@ class PeriodsPlanner(Planner):
         assert on_paper is not None
         policy = Policy(staged if given is None else staged.starting_with(given), on_paper, model.fuzzy_rows)
         # Outcomes that reach less far lose no more, so the cuts that they gave are still lower bounds.
-        earlier = [
-            each for each in self._tries.get((aim.reliability is None, aim.tail_weight), ()) if each.reach <= reach
-        ]
-        if earlier and not replication:
-            policy.inherit(max(earlier, key=lambda each: each.reach).cuts)
+        trained_alike = self._policies.setdefault((aim.reliability is None, aim.tail_weight, replication), {})
+        if earlier := [each for each in trained_alike if each <= reach]:
+            policy.inherit(trained_alike[max(earlier)])
         rounds, stream = SearchTrace(self.problem.objectives[0].sign), FIRST_STREAM + replication
         outcomes = guarded(model, outcomes_for(model, policy, stream), reach)
         training = Training(
@@ -176,13 +187,13 @@ class PeriodsPlanner(Planner):
             rounds.add(inf, bound + staged.program.lp.offset)
             recording.report("training a policy", recording.iterations, rounds)
 
-        is_main = given is None and not self._chosen
+        is_first = len(self._policies) == 1 and not trained_alike
         try:
-            trained = training.run(on_paper, _WORK_FOR_THE_PLAN if is_main else _WORK_FOR_ANOTHER, tell)
+            trained = training.run(on_paper, _WORK_FOR_THE_PLAN if is_first else _WORK_FOR_ANOTHER, tell)
         except OutOfTimeError:
             return None
-        return _Try(
-            reach, PlayedPolicy(model, policy), policy, policy.now[: len(on_paper)], trained, rounds, policy.work
+        trained_alike[reach] = policy
+        return _Try(reach, PlayedPolicy(model, policy), policy.now[: len(on_paper)], trained, rounds, policy.work
         )
 
     def _played(self, found: _Try, aim: Aim, deadline: float, futures: int | None = None) -> _Try:

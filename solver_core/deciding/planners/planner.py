@@ -53,6 +53,11 @@ class Planner(ABC):
     def plan(self, aim: Aim, deadline: float) -> Outcome:
         """Gives the best plan for the aim that can be found before `time.monotonic()` reaches the deadline."""
 
+    @property
+    def affords_tails(self) -> bool:
+        """Whether plans for several weights of the tail can be found in the time that a ladder should take."""
+        return True
+
     def on_paper(self, aim: Aim, deadline: float) -> Outcome | None:
         """Gives the plan that the ranked numbers would choose for the aim, where those did not choose this one."""
         return None
