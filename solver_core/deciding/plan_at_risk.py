@@ -17,6 +17,8 @@ from solver_core.solving.named_arrays import NamedRows
 from solver_core.solving.preparation import Setup
 from solver_core.solving.readings import Reading
 
+_STANDARD_ERRORS = 5
+
 
 def plan_at_risk(
     problem: Problem, setup: Setup, ranked: Region, reading: Reading, stress: Stress | None

@@ -17,7 +17,7 @@ from solver_core.reports.proof_text import change_in_words
 _MOST_PATTERNS, _MOST_CHANGES = 20, 6
 # Observations are few if a plan that just meets its target fails on fewer lines than this.
 _FEWEST_FAILING_LINES = 25
-_FELT_LOSS, _STANDARD_ERRORS = 0.03, 5
+_FELT_LOSS = 0.03
 
 CHOSEN_ON_PAPER = Notice(
     "chosen_on_paper",

@@ -42,7 +42,7 @@ _LONGEST_GRACE = 2  # seconds past the search's deadline, to play a policy at th
 class _Try:
     reach: float  # of the outcomes that it was trained on
     policy: PlayedPolicy
-        now: Array
+    now: Array
     trained: Trained
     rounds: SearchTrace
     work: float
@@ -193,8 +193,7 @@ class PeriodsPlanner(Planner):
         except OutOfTimeError:
             return None
         trained_alike[reach] = policy
-        return _Try(reach, PlayedPolicy(model, policy), policy.now[: len(on_paper)], trained, rounds, policy.work
-        )
+        return _Try(reach, PlayedPolicy(model, policy), policy.now[: len(on_paper)], trained, rounds, policy.work)
 
     def _played(self, found: _Try, aim: Aim, deadline: float, futures: int | None = None) -> _Try:
         stop, futures = self.solver.recording.stop, futures or int(np.clip(4 * found.policy.portion, 500, 6000))
