@@ -27,7 +27,7 @@ def text_of(page):
 def test_the_examples_do_what_they_show(stack, account, tmp_path, page):
     if "curl --" in text_of(page) and not shutil.which("curl"):
         pytest.skip("curl is not installed")
-    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
     (tmp_path / ".venv").symlink_to(sys.prefix)
     path = f"{Path(sys.executable).parent}:{stack.environment['PATH']}"
     environment = stack.environment | {"FUZZYPLEX_URL": stack.url, "FUZZYPLEX_API_KEY": account.key, "PATH": path}
