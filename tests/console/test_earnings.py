@@ -5,12 +5,11 @@ import json
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.stack import Stack
-from solver_core.reports import amount, percent
+from solver_core.reports import amount, briefing_on, percent
 from solver_core.reports.decision_text import fixed_part
-from tests.console.browser import drawn, go_to, press, result_on, type_model, watched_page
+from tests.console.browser import drawn, go_to, press, result_on, type_model
 from tests.product.commands import ROOT
-from tests.service.test_stored_formats import load, stored_in
+from tests.service.samples import MIX
 
 FUNDS = "max\n profit: (-6, 12, 30) shares + (2, 10, 18) land + 7 bonds\nst\n budget: shares + land + bonds = 100\nend"
 PAPERS = "max\n profit: 10 sell - 2 order - {rent}\nst\n sell - order <= 0\n demand: sell <= (0, 100, 200)\nend"
@@ -70,23 +69,18 @@ def test_with_two_goals_the_rungs_say_what_ranks_them(page, account):
     assert shares == sorted(shares)
 
 
-def test_results_of_the_last_release_still_show(browser, tmp_path):
-    stored, complaints = stored_in(2, tmp_path), []
-    results = {path: reply["result"] for path, reply in stored["replies"].items() if reply.get("result")}
-    tested = [path for path, result in results.items() if result["stress"]]
-    assert tested
-    with Stack(**stored["settings"]) as stack:
-        load(stored, stack.store)
-        page = watched_page(browser, complaints, base_url=stack.url)
-        page.add_init_script(f"sessionStorage['fuzzyplex-key'] = '{stored['tenant']['api_key']}'")
-        for path in tested:
-            page.goto(f"/#/{path}")
-            expect(page.locator(".heading code").first).to_have_text(path.partition("/")[2])
-            expect(page.locator(".tile").first).to_contain_text(
-                amount(results[path]["stress"]["objectives"][0]["mean"])
-            )
-        page.context.close()
-    assert complaints == []
+def test_results_of_the_last_release_still_show(page, account):
+    """They lack the figures over all futures. Each stands in for the result of a real job."""
+    released = (ROOT / "tests/solver_core/verifying/released/second.jsonl").read_text().splitlines()
+    tested = [result for line in released if (result := json.loads(line)["result"])["stress"]]
+    assert any(result["ladder"] for result in tested)
+    job, shown = account.solve(MIX), {}
+    page.route(f"**/v1/jobs/{job['id']}?*", lambda route: route.fulfill(json=job | shown))
+    page.route("**/briefing?*", lambda route: route.fulfill(json=briefing_on(shown["result"])))
+    for at, result in enumerate(tested):
+        shown["result"] = result
+        page.goto(f"/?{at}#/jobs/{job['id']}")
+        expect(page.locator(".tile").first).to_contain_text(amount(result["stress"]["objectives"][0]["mean"]))
 
 
 def test_its_figures_read_as_the_reports_do(visitor):

@@ -43,7 +43,7 @@ export function limitsCard({ constraints, stress, certificate, method }) {
   return card(
     "Limits, the riskiest first",
     note(
-      "What is used and to spare is at the average numbers. Possibility says how plausible it is that the limit holds, ",
+      "What is used and to spare is on paper. Possibility says how plausible it is that the limit holds, ",
       "and necessity how certain; 1 is fully so. ",
       hasDuals && "The dual is what one more unit of the limit changes in what the method optimised. ",
       "To see what a larger change gains, ask what stretching a limit would gain.",
