@@ -13,10 +13,22 @@ from pathlib import Path
 
 import click
 
-from benchmarks import decisions, dependence, large, neighbours, reading, scenarios, service, solver, tables, workbooks
+from benchmarks import (
+    decisions,
+    dependence,
+    earnings,
+    large,
+    neighbours,
+    reading,
+    scenarios,
+    service,
+    solver,
+    tables,
+    workbooks,
+)
 from benchmarks.measuring import Row
 
-# A part may ask for the MPS `files` that were given, or for the `models` that were read from them.
+# A part may ask for the MPS `files` that were given, for the `models` read from them, or for `smps`.
 Part = Callable[..., Iterator[Row]]
 
 # Under the page's own headings.
@@ -46,6 +58,8 @@ _SECTIONS: dict[str, list[Part]] = {
         decisions.decide,
         decisions.towns,
         dependence.dependence,
+        earnings.lost_sales,
+        earnings.two_stage,
     ],
     "The service": [
         scenarios.scenarios,
@@ -74,14 +88,15 @@ _NAMES = [part.__name__ for parts in _SECTIONS.values() for part in parts]
 
 @click.command()
 @click.argument("paths", nargs=-1, type=click.Path(exists=True, path_type=Path))
+@click.option("--smps", type=click.Path(exists=True, path_type=Path), help="A folder with pgp2, 20term and ssn.")
 @click.option("--only", multiple=True, type=click.Choice(_NAMES), help="May be repeated.")
-def main(paths: tuple[Path, ...], only: tuple[str, ...]) -> None:
+def main(paths: tuple[Path, ...], only: tuple[str, ...], smps: Path | None) -> None:
     """Measure on the MPS files, and the folders of them, in PATHS, or else on generated planning models.
 
     The tables go to standard output, and each model's times to standard error. The exit status is 1 if a row fails.
     """
     files = [file for path in paths for file in (sorted(path.glob("*.mps*")) if path.is_dir() else [path])]
-    offers = {"files": lambda: files, "models": cache(lambda: solver.load_models(files))}
+    offers = {"files": lambda: files, "smps": lambda: smps, "models": cache(lambda: solver.load_models(files))}
     began, failures = time.monotonic(), 0
     for heading, parts in _SECTIONS.items():
         if chosen := [part for part in parts if not only or part.__name__ in only]:

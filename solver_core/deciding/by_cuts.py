@@ -17,13 +17,14 @@ from solver_core.regions.region import Criterion, Region
 from solver_core.stochastic.l_shaped import LShaped, Optimum, Task
 from solver_core.stochastic.random_program import RandomProgram
 from solver_core.stochastic.sample_problem import SampleProblem
-from solver_core.stochastic.sampled_losses import SampledLosses
+from solver_core.stochastic.sampled_losses import Evaluation, SampledLosses
 from solver_core.stochastic.samples import REPLICATIONS, confident_bound
 
 # Work is counted roughly in microseconds. A search's later regions differ little from its first, so they get less.
 _WORK_FOR_THE_PLAN, _WORK_FOR_A_RUNG, _WORK_FOR_A_LATER_REGION = 25e6, 1.5e6, 0.4e6
 _SHARE_FOR_A_START, _SHARE_FOR_THE_BOUND = 0.15, 0.2
 _MOST_FUTURES_IN_A_CONFLICT = 30
+_LARGER, _ENOUGH_FUTURES = 3, 2000
 
 
 class CutSearch:
@@ -33,18 +34,32 @@ class CutSearch:
         self.model, self.solver, self._by_mean, self.sign = model, solver, by_mean, model.problem.objectives[0].sign
         program = RandomProgram.of(model, np.array([float(self.sign)]))
         self.offset = program.lp.offset
-        relaxed = replace(program, lp=replace(program.lp, integer=np.zeros_like(program.lp.integer)))
-        self.losses = SampledLosses(model, relaxed)
+        self._program = replace(program, lp=replace(program.lp, integer=np.zeros_like(program.lp.integer)))
+        self.losses = SampledLosses(model, self._program)
         self.method: LShaped | None = None
 
     def minimise(self, task: Task) -> Optimum:
         if self.method is None:
             self.method = LShaped(self.losses, self._start(task.region, task.deadline))
-            if (few := self.losses.groups // 8) and len(self.losses.stage.columns):
-                # A small part of the sample finds the neighbourhood of the best plan for a small part of the work.
-                work, region = _SHARE_FOR_A_START * task.most_work, task.region.without_integers()
-                self.method.minimise(task._replace(region=region, groups=range(few), most_work=work, tell=_ignore))
+            if (rough := self._on_a_part(self.method, task)) and self._is_noisy(rough):
+                prices, self.losses = self.losses.recourse.prices, SampledLosses(self.model, self._program, _LARGER)
+                self.losses.recourse.raise_prices(np.where(np.isfinite(prices), prices, 0))
+                self.method = LShaped(self.losses, rough.plan)
+                self._on_a_part(self.method, task)
+                task = task._replace(groups=range(self.losses.groups), most_work=2 * task.most_work)
         return self.method.minimise(task)
+
+    def _on_a_part(self, method: LShaped, task: Task) -> Evaluation | None:
+        """A small part of the sample finds the neighbourhood of the best plan for a small part of the work."""
+        if not (few := self.losses.groups // 8) or not len(self.losses.stage.columns):
+            return None
+        work, region = _SHARE_FOR_A_START * task.most_work, task.region.without_integers()
+        return method.minimise(task._replace(region=region, groups=range(few), most_work=work, tell=_ignore)).evaluation
+
+    def _is_noisy(self, found: Evaluation) -> bool:
+        """Where the loss varies by more than its mean, a plan that is fitted to the usual sample is clearly worse."""
+        is_large = len(self.losses.sample.weights) > _ENOUGH_FUTURES or self.losses.sample.is_exact
+        return not is_large and found.deviation > abs(found.risk(self.model.tail, 0) + self.offset)
 
     def _start(self, region: Region, deadline: float) -> Array:
         criterion, region = self._by_mean.criteria[0], region.without_integers()

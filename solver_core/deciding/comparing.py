@@ -55,7 +55,7 @@ class Comparer:
         trials = [each.trial for each in (plan, other) if each.trial]
         futures = min((each.values.shape[1] for each in trials), default=None)
         own, others = (self.losses(each, tail_weight, futures) for each in (plan, other))
-        if own is None or others is None or not self._solver.compares_objectives:
+        if own is None or others is None:
             return False
         is_sampled = not self.is_on_paper and (tail_weight or not self._has_exact_means)
         if margin and is_sampled:

@@ -28,7 +28,7 @@ class Ladder:
         for done, aim in enumerate(aims):
             until = clock.part(_SHARE_FOR_SEARCH / min(len(aims) - done, 2))
             found.append(main if aim == main.aim else self._judged(aim, planner.plan(aim, until)))
-        comparer = Comparer(planner.model, planner.solver)
+        comparer = Comparer(planner.model, planner.solver) if planner.solver.compares_objectives else None
         self.steps = [_best_for(each, found, comparer, _CLEAR_MARGIN * (each is main)) for each in found]
         others = [each for each in (self._careless, *self.steps) if each is not main]
         self.is_cut_short = any(each.outcome.status == "time_limit" for each in others)
@@ -84,7 +84,7 @@ class Ladder:
         return replace(rung, risk_aversion=aim.tail_weight if self._is_by_tail else None)
 
 
-def _best_for(own: Judged, found: list[Judged], comparer: Comparer, margin: float) -> Judged:
+def _best_for(own: Judged, found: list[Judged], comparer: Comparer | None, margin: float) -> Judged:
     """A plan that is safer will do for this rung too, so the rung takes it if it is better."""
     best, target = own, own.aim.reliability or 0
     for other in found:
@@ -93,6 +93,10 @@ def _best_for(own: Judged, found: list[Judged], comparer: Comparer, margin: floa
         holds_enough = other.outcome.status == "target_missed" and other.trial and other.trial.stress.holds >= target
         if other is own or not (is_safer or (has_missed and holds_enough)):
             continue
-        if has_missed or best.outcome.plan is None or comparer.is_better(other, best, own.aim.tail_weight, margin):
+        if (
+            has_missed
+            or best.outcome.plan is None
+            or (comparer and comparer.is_better(other, best, own.aim.tail_weight, margin))
+        ):
             best = Judged(own.aim, replace(other.outcome, status="optimal"), other.trial)
     return best

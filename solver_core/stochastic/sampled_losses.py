@@ -16,7 +16,7 @@ from solver_core.stochastic.samples import REPLICATIONS, replicated_sample
 from solver_core.stochastic.stage import Stage
 
 # Work is counted roughly in microseconds, so that no answer depends on the clock.
-_WORK_OF_A_ROUND, _WORK_OF_A_TINY_PROGRAM = 450_000, 75
+_WORK_OF_A_ROUND, _WORK_OF_A_TINY_PROGRAM = 500_000, 75
 _FEWEST_FUTURES, _USUAL_FUTURES, _MOST_FUTURES, _MOST_FUTURES_WITHOUT_RECOURSE = 32, 1024, 4096, 16384
 _MOST_NUMBERS = 4_000_000
 _ESTIMATES, _FEWEST_GROUPS, _ENTRIES_OF_A_ROUND = 192, 8, 30_000
@@ -52,11 +52,11 @@ class SampledLosses:
     group, then the edge of the tail, and then each group's mean loss beyond that edge (Rockafellar and Uryasev).
     """
 
-    def __init__(self, model: RandomModel, program: RandomProgram) -> None:
+    def __init__(self, model: RandomModel, program: RandomProgram, times_usual: int = 1) -> None:
         self.fixed, self.tail = np.flatnonzero(~model.adjustable), model.tail
         rows = np.flatnonzero(model.adjustable_rows)
         self.stage = stage = Stage(program, rows, np.flatnonzero(model.adjustable), self.fixed)
-        self.sample = sample = replicated_sample(model, _sample_size(stage, len(model.points)))
+        self.sample = sample = replicated_sample(model, times_usual * _sample_size(stage, len(model.points)))
         self.recourse = SampledRecourse(stage, model.fuzzy_rows[rows], sample.deviations)
         self._costs, terms = program.lp.cost[self.fixed], program.terms
         terms = terms.where((terms.rows == OBJECTIVE) & ~np.append(model.adjustable, False)[terms.columns])
