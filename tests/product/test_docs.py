@@ -11,6 +11,7 @@ import pytest
 import fuzzyplex
 from fuzzyplex import cli
 from services.settings import VARIABLES, Settings
+from solver_core.deciding.planners import registry
 from solver_core.methods.registry import METHODS, option_fields
 from tests.product.commands import ROOT
 from tests.service.samples import MIX
@@ -41,18 +42,43 @@ def test_the_examples_do_what_they_show(stack, account, tmp_path, page):
             assert [line for line in shown.splitlines() if line not in done.stdout] == [], done.stdout
 
 
+def shown_in_the_architecture(heading):
+    section = text_of("architecture.md").split(f"## {heading}\n")[1]
+    return next(code for kind, code, _ in BLOCK.findall(section) if kind == "python")
+
+
 def test_the_method_that_the_architecture_shows_needs_only_its_registry_entry(monkeypatch):
     module = {}
-    exec(next(code for kind, code, _ in BLOCK.findall(text_of("architecture.md")) if kind == "python"), module)
+    exec(shown_in_the_architecture("Adding a method"), module)
     monkeypatch.setitem(METHODS, "cautious", module["METHOD"])
     result = fuzzyplex.solve(MIX, "cautious")
     assert (result.status, result.objectives[0]["fuzzy"][0]) == ("optimal", pytest.approx(1263.28125))
 
 
+def test_the_planner_that_the_architecture_shows_needs_only_its_registry_entry(monkeypatch):
+    code, module = shown_in_the_architecture("Adding a planner"), {}
+    assert len(code.splitlines()) <= 20
+    exec(code, module)
+    monkeypatch.setattr(registry, "PLANNERS", [*registry.PLANNERS, module["WorstCostsPlanner"]])
+    model = b"Maximize\n gain: (4, 5, 6) bonds + (0, 8, 12) shares\nSubject To\n cash: bonds + shares <= 10\nEnd"
+    assert fuzzyplex.solve(model).plan == {"bonds": 0, "shares": 10}
+    result = fuzzyplex.solve(model, measure="worst")
+    assert (result.status, result.plan) == ("optimal", {"bonds": 10, "shares": 0})
+    assert result.stress["objectives"][0]["overall_mean"] == pytest.approx(50, rel=0.01)
+    with pytest.raises(fuzzyplex.InputError, match="takes no reliability"):
+        fuzzyplex.solve(model, measure="worst", reliability=0.9)
+
+
+def anchors_of(path):
+    headings = re.findall(r"^#+ (.+)", path.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
 def test_links_lead_somewhere():
     for path in PAGES.values():
-        for target in re.findall(r"\]\((?!http)([^)#]+)", path.read_text()):
-            assert (path.parent / target).exists(), (path.name, target)
+        for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", re.sub("`.*?`", "", path.read_text())):
+            target = path.parent / file if file else path
+            assert target.exists() and (not anchor or anchor in anchors_of(target)), (path.name, file, anchor)
     assert all(f"docs/{name}" in text_of("README.md") for name in PAGES if name != "README.md")
 
 
@@ -65,7 +91,6 @@ def test_nothing_public_is_left_out(account):
     wanted = {
         "api.md": routes,
         "methods.md": [f"`{name}`" for name in METHODS],
-        "choosing.md": [f"`{name}`" for name in METHODS],
         "results.md": [f"`{name}`" for name in fuzzyplex.solve(MIX).to_dict()],
         "commands.md": [f"`fuzzyplex {name}" for name in cli.main.list_commands(None)],
         "settings.md": [f"`{name}`" for name in VARIABLES],
