@@ -22,7 +22,7 @@ from solver_core.model.arrays import Array
 from solver_core.model.problem import Problem
 
 NETWORK = FOLDER / "supply-network.lp"
-_TUTORIAL = ["costs:sell_*=5%", "rhs:demand_*=20%,10%", "matrix:welding_*=5%,15%"]
+_BICYCLE_RULES = ["costs:sell_*=5%", "rhs:demand_*=20%,10%", "matrix:welding_*=5%,15%"]
 
 
 def stress() -> Iterator[Row]:
@@ -158,8 +158,8 @@ def integer_front() -> Iterator[Row]:
 
 def decide() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
-        tutorial = [FOLDER / "production-plan.lp", *(word for rule in _TUTORIAL for word in ("--uncertain", rule))]
-        for name, arguments, target in (("the tutorial's model", tutorial, 2), ("the supply network", [NETWORK], 60)):
+        works = [FOLDER / "production-plan.lp", *(word for rule in _BICYCLE_RULES for word in ("--uncertain", rule))]
+        for name, arguments, target in (("the bicycle works", works, 2), ("the supply network", [NETWORK], 60)):
             command = [*FUZZYPLEX, "decide", *map(str, arguments)]
             (taken,) = medians([lambda: subprocess.run(command, cwd=Path(folder), check=True, capture_output=True)], 3)  # noqa: B023
             yield Row(f"`decide` on {name}, start-up included", "", f"{target} s", f"{taken:.1f} s", taken <= target)

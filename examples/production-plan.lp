@@ -1,5 +1,5 @@
 \ A bicycle works plans one quarter: what to make, store and sell of three models.
-\ Every number is crisp. The tutorial makes them fuzzy with --uncertain.
+\ Every number is crisp. The flag --uncertain makes them fuzzy.
 Name Bicycle works
 Maximize
   profit: 520 sell_city_apr + 520 sell_city_may + 520 sell_city_jun
