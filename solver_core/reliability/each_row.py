@@ -54,17 +54,16 @@ class EachRow:
             if not self._later_rows.any():
                 return found
             plan, stream, known = found.x[: len(model.adjustable)], next(self._streams), len(self._modes)
-            fails, risks = (
-                _failing_shares(model, plan, stream, deadline)[self._later_rows],
-                self._risks[self._later_rows],
-            )
-            if (fails <= risks + _STANDARD_ERRORS * np.sqrt(risks * (1 - risks) / _FUTURES_PER_ROUND)).all():
-                return found
             self._modes = add_cuts(self._modes, plan, _FUTURES_PER_ROUND, stream, deadline).rows
             new = self._modes.where(np.arange(len(self._modes)) >= known)
-            if not len(new) or not Margins(new, plan, self._mode_risks(new)).shortfalls.any():
-                # The modes are each rare enough, but several of them fall on one row.
-                self._caution *= float(np.clip((risks / fails.clip(1e-9)).min(), 0.3, 0.9))
+            if len(new) and Margins(new, plan, self._mode_risks(new)).shortfalls.any():
+                continue
+            risks = self._risks[self._later_rows]
+            fails = _failing_shares(model, plan, stream, deadline)[self._later_rows]
+            if (fails <= risks + _STANDARD_ERRORS * np.sqrt(risks * (1 - risks) / _FUTURES_PER_ROUND)).all():
+                return found
+            # The modes are each rare enough, but several of them fall on one row.
+            self._caution *= float(np.clip((risks / fails.clip(1e-9))[fails > 0].min(), 0.3, 0.9))
         return found._replace(is_reached=False)
 
     def _best_by_rows(self, base: Region, solve: Callable[[Region], Array]) -> Placed:
