@@ -77,10 +77,11 @@ export function outcomes(jobs, titles) {
   const lines = names.flatMap((name) => {
     const find = (objectives) => objectives.find((each) => each.name === name);
     const outlooks = jobs.map(({ briefing }) => find(briefing.outlooks));
+    const varies = outlooks.some((each) => each && !isSame(each.mean, each.bad));
     const where = outlooks.some((each) => each && !each.covers_all_futures) ? ", where it holds" : "";
     const drawn = [
       measured(name, ` on average${where}`, (_, at) => outlooks[at]?.mean),
-      measured(name, ` in a bad future${where}`, (_, at) => outlooks[at]?.bad),
+      measured(name, ` in a bad future${where}`, (_, at) => (varies ? outlooks[at]?.bad : null)),
     ];
     // The figure on paper can favour the worse plan, so it stands in only where no futures were drawn.
     const onPaper = measured(name, " on paper", ({ result }) => find(result.objectives)?.value);
@@ -97,7 +98,7 @@ export function outcomes(jobs, titles) {
       ? [
           {
             words: "Fails first",
-            cells: firsts.map((row) => (row ? [userText(row.name), ` in ${percent(row.fails)}`] : "–")),
+            cells: firsts.map((row) => (row ? [userText(row.name), note(`in ${percent(row.fails)}`)] : "–")),
           },
         ]
       : []),

@@ -44,7 +44,7 @@ function rangePlot({ values, axis, label, caption, middle }, lines) {
 }
 
 // Each driver has the outcome where its input is `low` and where it is `high`, around the outcome's `middle`.
-export function tornado(drivers, middle, axis) {
+export function tornado(drivers, middle, axis, inWords = amount) {
   const values = [middle, ...drivers.flatMap(({ low, high }) => [low, high])];
   const widestFirst = drivers.toSorted((a, b) => Math.abs(b.high - b.low) - Math.abs(a.high - a.low));
   const caption = [
@@ -52,7 +52,7 @@ export function tornado(drivers, middle, axis) {
     h("span", { class: "key" }, "It is in its highest."),
   ];
   const line = ({ name, low, high }) => [
-    `${name}: ${amount(low)} if low, ${amount(high)} if high`,
+    `${name}: ${inWords(low)} if low, ${inWords(high)} if high`,
     // Both may lie on one side, so the shorter bar is drawn over the longer.
     (pen) =>
       [
@@ -60,7 +60,7 @@ export function tornado(drivers, middle, axis) {
         [high, "column"],
       ]
         .toSorted(([a], [b]) => Math.abs(b - middle) - Math.abs(a - middle))
-        .map(([end, kind]) => pen.bar(middle, end, kind, amount(end))),
+        .map(([end, kind]) => pen.bar(middle, end, kind, inWords(end))),
   ];
   return rangePlot({ values, axis, label: `What moves ${axis}`, caption, middle }, widestFirst.map(line));
 }

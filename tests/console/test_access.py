@@ -41,10 +41,11 @@ def test_a_wrong_key(visitor):
 def test_its_routes_need_a_key_and_hide_another_tenants_jobs(stack, account):
     job = f"/console/data/jobs/{account.solve(MIX, ladder='[0.5]')['id']}"
     with stack.tenant() as other:
-        for path in (f"{job}/briefing", f"{job}/plans/ladder-1"):
+        for path in (f"{job}/briefing", f"{job}/workbook", f"{job}/plans/ladder-1"):
             statuses = [each.status_code for each in (account.get(path), other.get(path), httpx.get(stack.url + path))]
             assert statuses == [200, 404, 401]
     assert account.get(f"{job}/plans/ladder-2").status_code == 404
+    assert account.get(f"{job}/plans/ladder-1?format=filled").status_code == 409
     for path in ("data/reading", "data/files/lp", "data/plan", "sign-in"):
         assert httpx.post(f"{stack.url}/console/{path}", json=MIX).status_code == 401
     assert account.post("/console/sign-in").status_code == 401  # a key is no link

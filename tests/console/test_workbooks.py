@@ -141,6 +141,21 @@ def test_a_sheet_is_chosen_and_a_stored_workbook_stays_one(page, account):
     expect(page.locator(".bars").get_by_role("row", name="+ 20")).to_contain_text("+212.")
 
 
+def test_sheets_of_estimates_and_past_cases_add_to_what_was_typed(page, account):
+    drop(page, "workshop.xlsx", workshop())
+    page.get_by_label("profit_chairs, low").fill("35")
+    sheet = openpyxl.load_workbook(io.BytesIO(downloaded(page, "Download as a sheet"))).active
+    assert ("profit_chairs", 35, 40) in [cells[:3] for cells in sheet.values]
+    drop(page, "more.csv", b"parameter,low,likely,high\nPlan!C2,50,55,70")
+    expect(page.get_by_label("profit_tables, high")).to_have_value("70")
+    weeks = {"name": "weeks.csv", "mimeType": "text/csv", "buffer": b"week;wood_available\nw1;80\nw2;100"}
+    page.get_by_label("Add a sheet of past cases").set_input_files(weeks)
+    expect(page.get_by_label("wood_available, past values")).to_have_value("80 100")
+    expect(page.get_by_label("profit_chairs, low")).to_have_value("35")
+    press(page, "Find the plan")
+    assert result_on(page, account)["plan"] == pytest.approx({"chairs": 25, "tables": 7.5})
+
+
 def test_a_cell_that_can_take_no_estimate_says_why(page):
     drop(page, "sales.xlsx", planners.sales().workbook)
     page.get_by_text("1 input cell can take no estimate").click()

@@ -7,9 +7,11 @@ import { extent, smallHistogram, smallShape } from "../plots.js";
 import { draft } from "./draft.js";
 import { FORMS } from "./estimate_forms.js";
 
-const canBeObserved = ({ kind }) => kind === "input" || kind === "limit";
+// A column is named after an input or, where there is none of that name, after a limit.
+const canBeObserved = ({ kind, row }) =>
+  kind === "input" || (kind === "limit" && !Object.hasOwn(draft.model.parameters ?? {}, row));
 
-export const pastOf = (number) => (canBeObserved(number) ? pastValues(draft.model, number.row) : []);
+const pastOf = (number) => (canBeObserved(number) ? pastValues(draft.model, number.row) : []);
 
 // It gives the line's cells. `cell` is the number's place in a workbook, and `onEdit` is told whether the field was left.
 export function estimateLine(number, { cell, isChanged, onEdit }) {

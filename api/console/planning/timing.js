@@ -44,7 +44,8 @@ export function timingCard() {
       drawProposal();
     },
   });
-  let [proposedFor, timer] = [uncertainKeys(draft.model), undefined];
+  let [timer, isAsking] = [undefined, false];
+  draft.timing.madeFor ??= uncertainKeys(draft.model);
 
   function accept() {
     for (const group of draft.timing.groups) if (group.can_wait) setWaiting(group, true);
@@ -117,15 +118,17 @@ export function timingCard() {
   }
 
   async function propose() {
-    const keys = uncertainKeys(draft.model);
-    if (isEqual(keys, proposedFor)) return;
-    proposedFor = keys;
+    const madeFor = uncertainKeys(draft.model);
+    if (isAsking || isEqual(madeFor, draft.timing.madeFor)) return;
     const { method, options, observations, ...model } = draft.model;
+    isAsking = true;
     // What is wrong with a model is said when it is solved. Until then, the last proposal stands.
     const found = await post("console/data/reading", {}, JSON.stringify(model)).catch(() => null);
-    if (!found?.timing || keys !== proposedFor || !element.isConnected) return;
-    draft.timing = found.timing;
+    isAsking = false;
+    if (!found?.timing || !element.isConnected) return;
+    draft.timing = { ...found.timing, madeFor };
     drawProposal();
+    refresh();
   }
 
   function refresh() {
@@ -134,6 +137,7 @@ export function timingCard() {
   }
 
   draw();
+  refresh();
   const element = card(
     "3. Say what can wait",
     note(

@@ -142,8 +142,10 @@ function questionCard(known, redraw) {
 
   async function run() {
     if (draft.file) return startOnFile(draft.file, await current.request({}), draft.sheet);
-    draft.lastJob =
-      (await start(await current.request(checkedModel()), draft.lastJob, draft.workbook)) ?? draft.lastJob;
+    const asked = checkedModel();
+    // A question that compares with today's plan shows that plan, and puts it in again.
+    delete asked.options.against;
+    draft.lastJob = (await start(await current.request(asked), draft.lastJob, draft.workbook)) ?? draft.lastJob;
     draft.hasUnusedEdits = false;
   }
 

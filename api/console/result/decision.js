@@ -29,7 +29,8 @@ export function decisionPanel(job, briefing) {
   const [failures, spread, details] = own.map((cards) => h("div", {}, cards));
   const choice = { key: null, choose };
   const stem = fileStem(job.name);
-  const workbook = workbookOf(`jobs/${job.id}`);
+  // A result can be read even if its model is gone.
+  const workbook = workbookOf(`jobs/${job.id}`).catch(() => null);
 
   function planHeading(title, path, query, filename) {
     const downloads = h("div", { class: "bar" }, downloadButton("Download this plan", path, query, `${filename}.xlsx`));

@@ -18,7 +18,8 @@ export function driversCard({ drivers = [], failure_drivers = [], holds }, [outl
       "What matters most",
       note("Better estimates of these, or a hold on them, would help the most."),
       ofEarnings.length > 0 && tornado(ofEarnings, outlook.mean, `${outlook.name} on average`),
-      ofFailure.length > 0 && tornado(ofFailure, 100 * holds, "the % of futures in which it holds"),
+      ofFailure.length > 0 &&
+        tornado(ofFailure, 100 * holds, "the % of futures in which it holds", (share) => percent(share / 100)),
     )
   );
 }
