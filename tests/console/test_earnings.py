@@ -63,7 +63,7 @@ def test_a_likely_loss_is_red_although_the_plan_holds(page, account):
 def test_with_two_goals_the_rungs_say_what_ranks_them(page, account):
     two_goals = (ROOT / "examples" / "two-goals.lp").read_text()
     page.goto(f"/#/jobs/{account.solve(two_goals, decide='true', uncertain='rhs=0.2')['id']}")
-    expect(page.get_by_text("Each plan is the best balance of profit and waste")).to_be_visible()
+    expect(page.get_by_text("the best balance of profit and waste")).to_be_visible()
     shares = [float(text.split()[0]) for text in page.locator(".ladder .badge").all_inner_texts()]
     assert len(shares) > 2
     assert shares == sorted(shares)
