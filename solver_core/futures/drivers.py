@@ -75,9 +75,10 @@ class Drivers:
         return self._listed(counts, held, explained, evidence * self._trials(futures) / futures, 0)
 
     def _trials(self, futures: float) -> Array:
-        """More futures tell no more of an observed input than its lines do."""
+        """Only more lines, and not more futures, can tell one observed input's effect from another's."""
         is_observed = self._model.inputs.observed[self._watched] != NOT_OBSERVED
-        return np.where(is_observed, self._model.trials(int(futures)), futures)
+        has_rivals = np.count_nonzero(self._model.inputs.observed != NOT_OBSERVED) > 1
+        return np.where(is_observed & has_rivals, self._model.trials(int(futures)), futures)
 
     def _listed(self, counts: Array, sums: Array, explained: Array, evidence: Array, origin: float) -> list[Driver]:
         from scipy.special import chdtrc

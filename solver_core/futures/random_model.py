@@ -165,6 +165,14 @@ class RandomModel:
             return Sample(self.deviations_of()(self.inputs.shares_of_lines(lines)), lines.weights, True)
         return Sample(self.deviations_of()(self.stratified_shares(count, stream)), np.full(count, 1 / count), False)
 
+    @property
+    def has_observed_rows(self) -> bool:
+        """Whether the observations bear on whether a plan holds, and not only on its objectives."""
+        inputs = self.inputs
+        if inputs.lines is None:
+            return False
+        return bool((inputs.observed[inputs.of_cells[self.kinds != Kind.COST].indices] != NOT_OBSERVED).any())
+
     def trials(self, futures: int) -> float:
         """So many independent trials would tell a share as precisely. More futures add no lines to the observations."""
         lines = self.inputs.lines

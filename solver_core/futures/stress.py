@@ -133,7 +133,9 @@ def _described(model: RandomModel, rows: Array, tally: _Tally, bottlenecks: dict
         futures=tally.futures,
         seed=model.seed,
         holds=tally.held / tally.futures,
-        holds_interval=_wilson_interval(tally.held / tally.futures, model.trials(tally.futures)),
+        holds_interval=_wilson_interval(
+            tally.held / tally.futures, model.trials(tally.futures) if model.has_observed_rows else tally.futures
+        ),
         rows=[
             RowStress(problem.constraints[row], *misses)
             for row, *misses in zip(rows[shown].tolist(), *(plain(each[shown]) for each in figures), strict=True)
