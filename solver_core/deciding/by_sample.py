@@ -32,7 +32,9 @@ def affordable_futures(model: RandomModel, solver: CrispSolver, tail_weight: flo
     count = min((_ENTRIES_IN_A_SEARCH if is_repeated else _ENTRIES) // max(entries, 1), _MOST_FUTURES)
     if problem.integer.any():
         count = min(
-            count, _MOST_FUTURES_WITH_INTEGERS, _INTEGERS // max(int(problem.integer[model.adjustable].sum()), 1)
+            count,
+            _MOST_FUTURES_WITH_INTEGERS // (3 if is_repeated else 1),
+            _INTEGERS // max(int(problem.integer[model.adjustable].sum()), 1),
         )
     # A method with several objectives solves several problems, and one that finds a front solves many.
     return count // (1 if len(problem.objectives) == 1 else 8 if solver.setup.method.name == "pareto" else 3)
@@ -50,6 +52,7 @@ class BySample:
         self._problem = SampleProblem(model, model.sample(self._count, FIRST_STREAM))
         self._formulations: dict[Region, Formulation] = {}
         self._found: dict[bytes, tuple[Formulation, Array]] = {}
+        self._known_misses: dict[bytes, Array] = {}
         self._has_missed = False
 
     def best(self, region: Region, deadline: float) -> Array:
@@ -96,7 +99,12 @@ class BySample:
         stage = Stage(
             RandomProgram.of(model, np.zeros(len(model.costs))), rows, np.flatnonzero(model.adjustable), fixed
         )
-        futures = stage.variations(plan[None, fixed], self._problem.sample.deviations)
-        misses = least_misses(stage, model.fuzzy_rows[rows], futures, deadline, self._solver.recording.stop)
+        if (key := plan[fixed[stage.is_linked]].tobytes()) not in self._known_misses:
+            futures, stop = (
+                stage.variations(plan[None, fixed], self._problem.sample.deviations),
+                self._solver.recording.stop,
+            )
+            self._known_misses[key] = least_misses(stage, model.fuzzy_rows[rows], futures, deadline, stop)
+        misses = self._known_misses[key]
         self._has_missed = bool(misses.any())
         return misses
