@@ -93,9 +93,11 @@ class Replicated:
 
     def demote(self, old: Node) -> None:
         """Make a former primary a replica, as the sentinels would after some ten seconds."""
-        if (new := self.primary()) is not old:
-            old.redis.replicaof("127.0.0.1", new.port)
-            old.redis.config_rewrite()
+        # A sentinel that gets there first does the same, and closes every client's connection.
+        with suppress(redis.ConnectionError):
+            if (new := self.primary()) is not old:
+                old.redis.replicaof("127.0.0.1", new.port)
+                old.redis.config_rewrite()
 
     def is_whole(self) -> bool:
         """Every sentinel knows the others, and the replicas that it could promote."""
