@@ -46,7 +46,8 @@ class Decision:
         self._planner, self._comparer = planner_for(setup.options)(model, solver), Comparer(model, solver)
         self._aim = Aim(setup.options.reliability, setup.options.tail_weight)
         self._is_searched = not setup.method.judges_a_plan
-        self._clock = Clock(recording, deadline)
+        # Each future is then an integer search of its own, so the stress test needs most of the time.
+        self._clock = Clock(recording, deadline, 0.4 if problem.integer[model.adjustable].any() else 1)
         self._judge = Judge(model, setup.futures, recording, self._clock)
         self._warnings: list[Notice] = []
         self._spent = 0.0  # the share of its tolerances that the main plan uses, which the others may use too
@@ -178,8 +179,10 @@ class Decision:
                 model, target, self._options.is_searched and self._is_searched
             )
             self._warnings += [*outcome.warnings, *only_first_step(self._problem, self._options)]
-            periods, policy = self._options.periods or [], outcome.policy
-            findings = Findings(stress, policy=policy_summary(model, policy, periods, outcome.plan) if policy else None)
+            policy = outcome.policy
+            findings = Findings(
+                stress, policy=policy_summary(model, policy, self._options, outcome.plan) if policy else None
+            )
         if stress and model.adjustable.any() and self._comparer.is_on_paper:
             self._warnings += risk_warnings.better_on_paper(reading.objectives, stress)
         if target and outcome.plan is not None:

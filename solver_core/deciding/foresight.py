@@ -20,8 +20,8 @@ _FUTURES_FOR_RANGES, _MOST_PERIODS_NAMED = 100, 3
 FORESIGHT = "The adjustable variables are chosen with the numbers of all periods known, which nobody can do."
 
 
-def policy_summary(model: RandomModel, policy: PlayedPolicy, periods: list[str], plan: Array) -> PolicySummary:
-    names, later = model.problem.variables, []
+def policy_summary(model: RandomModel, policy: PlayedPolicy, options: Options, plan: Array) -> PolicySummary:
+    names, periods, later = model.problem.variables, options.periods or [], []
     with suppress(OutOfTimeError):
         plans = policy.plans(model.sample(_FUTURES_FOR_RANGES, 0).deviations)
         if len(plans := plans[np.isfinite(plans).all(axis=1)]):
@@ -31,7 +31,7 @@ def policy_summary(model: RandomModel, policy: PlayedPolicy, periods: list[str],
                 for name, stage, own in zip(names, policy.stages.tolist(), figures, strict=True)
                 if stage
             ]
-    now = np.flatnonzero(~policy.is_later)
+    now = np.flatnonzero(~policy.is_later & ~np.isin(names, list(options.fixed or ())))
     return PolicySummary(periods, dict(zip((names[at] for at in now.tolist()), plain(plan[now]), strict=True)), later)
 
 

@@ -18,15 +18,16 @@ _MOST_TRIALS_KEPT = 12
 
 
 class Clock:
-    """The time that a decision has left."""
+    """The time that a decision has left. A `thrift` below 1 shortens every part, and leaves more for testing."""
 
-    def __init__(self, recording: Recording, deadline: float) -> None:
+    def __init__(self, recording: Recording, deadline: float, thrift: float = 1) -> None:
         self._recording, self.deadline, self.is_stopped = recording, deadline, False
+        self._thrift = thrift
 
     def part(self, share: float) -> float:
         """Gives the moment by which this share of the remaining time has passed."""
         now = time.monotonic()
-        return now + share * (self.deadline - now)
+        return now + self._thrift * share * (self.deadline - now)
 
     def heed_stop(self) -> None:
         """Leaves a few seconds after a stop, so that the best plan so far can still be read out and tested."""
@@ -51,7 +52,8 @@ class Judge:
         """`spent` is the share of its tolerances that the plan uses. A broken plan fails a limit that is certain."""
         if not (futures := self._futures):
             return None
-        if (key := (plan.tobytes(), spent, is_broken, policy)) in self._trials:
+        fixed = plan[~(policy.is_later if policy else self._model.adjustable)]
+        if (key := (fixed.tobytes(), spent, is_broken, policy)) in self._trials:
             return self._trials[key]
 
         def goes_on(done: int) -> bool:

@@ -129,6 +129,6 @@ def better_on_paper(objectives: Sequence[Mapping[str, Any]], stress: Stress) -> 
             yield Notice(
                 "better_on_paper",
                 f"Adjusting to the numbers makes {objective['name']!r} {amount(spread.mean)} on average, against "
-                f"{amount(objective['value'])} on paper. Plans are chosen by the second figure, so another "
-                "may do better on average. Compare the means on the ladder, or judge a plan of yours with `evaluate`.",
+                f"{amount(objective['value'])} on paper. Go by the first figure. For the plan that does best by it, "
+                "run `fuzzyplex decide`, or set the option measure to mean.",
             )

@@ -19,7 +19,7 @@ from solver_core.regions.region import Region
 from solver_core.rules.assignment import row_reliabilities
 from solver_core.rules.formulating import formulate
 
-_SECONDS_TO_SETTLE = 2  # the adjustable variables at the ranked numbers, after a search that has used up its time
+_SECONDS_TO_SETTLE = 0.5  # the adjustable variables at the ranked numbers, after a search that has used up its time
 
 
 class EarningsPlanner(Planner):
