@@ -11,13 +11,14 @@ from solver_core.model.arrays import Array
 from solver_core.model.fuzziness import fuzzy_rows
 from solver_core.model.globs import matching
 from solver_core.model.periods import likely_periods
-from solver_core.model.problem import EQUAL, Problem
+from solver_core.model.problem import AT_MOST, EQUAL, Problem
 
 _WORD = re.compile(r"[^\W\d_]+")
 _FOLLOWS = re.compile(
     r"sell|sold|sales?|lost|unmet|short(age|fall)?|back(log|order)s?|stock|inv(entory)?|left(over)?s?|surplus|waste"
     r"|salvage|spot|emergency|ship(ped|ments?)?|deliver(ed|y)?"
 )
+_STOCKS = re.compile(r"stock|inv(entory)?")
 _COMMITS = re.compile(r"make|made|produc(e|tion)|order(ed|s)?|buy|purchases?|hire|build|open|overtime")
 _MOST_GROUPS, _FEW_VARIABLES, _EXAMPLES, _MOST_NAMES_AS_PATTERNS = 50, 8, 2, 100
 
@@ -64,31 +65,34 @@ def _grouped(problem: Problem) -> dict[str, list[int]]:
 
 
 def _waiting(problem: Problem, members: dict[str, list[int]], uncertain: Array) -> Array:
-    """Marks the variables whose names say that they follow an uncertain limit, and those that equalities tie in."""
+    """Marks the variables that an uncertain equality or their names call for, and those that equalities tie in."""
     nothing = np.zeros(len(problem.variables), dtype=bool)
-    by_name, names = nothing.copy(), list(problem.variables)
+    kinds, names = (_FOLLOWS, _STOCKS, _COMMITS), list(problem.variables)
+    follows, stocks, commits = marks = np.zeros((len(kinds), len(names)), dtype=bool)
     for number, (title, columns) in enumerate(members.items()):
-        by_name[columns] = any(_FOLLOWS.fullmatch(word) for word in _WORD.findall(title.casefold()))
+        words = _WORD.findall(title.casefold())
+        marks[:, columns] = [[any(map(kind.fullmatch, words))] for kind in kinds]
         # The search through the equalities tells a family by the letters with which its names begin.
         family = "".join(chr(ord("a") + int(digit)) for digit in str(number))
         for column in columns:
             names[column] = f"{family}_{column}"
-    by_name &= ~problem.integer
-    renamed = replace(problem, variables=names)
+    follows &= ~problem.integer
+
+    def with_followers(first: Array, rows: Array, senses: Array) -> Array:
+        patterns = set(patterns_to_adjust(replace(problem, variables=names, senses=senses), first, rows))
+        return first | [name in patterns or f"{name.partition('_')[0]}_*" in patterns for name in names]
+
     equalities = np.flatnonzero(uncertain & (problem.senses == EQUAL) & (problem.tolerances == 0))
-
-    def with_followers(first: Array) -> Array:
-        moving = first.copy()
-        if first.any() or len(equalities):
-            patterns = set(patterns_to_adjust(renamed, first, equalities))
-            moving |= [name in patterns or f"{name.partition('_')[0]}_*" in patterns for name in names]
-        return moving
-
-    # If the names would leave nothing to decide now, they are no guide.
-    meets_uncertainty = by_name[problem.entry_columns[uncertain[problem.entry_rows]]].any()
-    if meets_uncertainty and not (moving := with_followers(by_name)).all():
-        return moving
-    return with_followers(nothing)
+    # A stock takes up its row's surprise by itself.
+    equalities = np.setdiff1d(equalities, problem.entry_rows[(stocks & follows)[problem.entry_columns]])
+    moving = with_followers(nothing, equalities, problem.senses) if len(equalities) else nothing
+    if follows[problem.entry_columns[uncertain[problem.entry_rows]]].any():
+        # The uncertain equalities have their followers by now, so only the others can tie in more.
+        named = with_followers(moving | follows, equalities[:0], np.where(uncertain, AT_MOST, problem.senses))
+        # If the names would leave nothing to decide now, they are no guide.
+        moving = moving if named.all() else named
+    # An order that waited for its own period's demand would flatter the plan, so that is left to the planner.
+    return moving & ~commits if (moving & ~commits).any() else moving
 
 
 def _patterns_for(word: str, columns: list[int], problem: Problem) -> list[str]:

@@ -29,6 +29,12 @@ def test_sales_and_what_the_equalities_tie_to_them_can_wait(names, patterns):
     assert proposal(MONTHS.format_map(NAMES | names)) == (patterns, ["jan", "feb"])
 
 
+@pytest.mark.parametrize("order", ["order", "x"])
+def test_an_order_does_not_wait_where_a_stock_takes_up_the_demand(order):
+    rows = f"{order}_1 - stock_1 = (6, 9, 12); stock_1 + {order}_2 - stock_2 = (6, 9, 12)"
+    assert proposal(f"min {order}_1 + {order}_2 + stock_1 + stock_2\nst\n{rows}") == ({"stock_*"}, ["1", "2"])
+
+
 def test_nothing_waits_for_certain_numbers():
     assert proposal(MONTHS.format_map(NAMES | {"demand": 9})) == (set(), [])
 
