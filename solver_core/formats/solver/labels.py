@@ -2,6 +2,7 @@
 
 import re
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Collection
 from datetime import date
 from typing import Any
@@ -53,6 +54,7 @@ class Labels:
         self._rows_of_numbers.update(row for row, column in sheet.formulas if row not in self._above.get(column, ()))
         self._columns_in = {row: sorted(labels) for row, labels in self._beside.items()}
         self._rows_in = {column: sorted(labels) for column, labels in self._above.items()}
+        self._counts = Counter(text for labels in self._beside.values() for text in labels.values())
         self._headings: dict[tuple[int, int], tuple[str, ...]] = {}
         self._titles: dict[tuple[int, int], tuple[str, ...]] = {}
 
@@ -75,6 +77,15 @@ class Labels:
         if (rows[at], column) not in self._headings:
             self._headings[rows[at], column] = self._heading(rows[at], column)
         return self._headings[rows[at], column]
+
+    def corner(self, row: int, column: int) -> tuple[str, ...]:
+        """What a table holds, such as demand, where this cell's line has a label that other tables use too."""
+        rows, columns = self._rows_in.get(column, []), self._columns_left_of(row, column)
+        if not (at := bisect_left(rows, row)) or not columns:
+            return ()
+        if self._counts[self._beside[row][columns[0]]] < 2:
+            return ()
+        return tuple(filter(None, [self._beside[rows[at - 1]].get(columns[0])]))
 
     def _heading(self, row: int, column: int) -> tuple[str, ...]:
         """One that other columns of its line share says too little without the one above it."""

@@ -87,6 +87,8 @@ class Naming:
             beside, above = labels.beside(row, column), labels.above(row, column, must_touch=is_alone)
             above = above or (() if is_alone else labels.below(row, column))
             words = (*beside, *(each for each in above if not beside or each.lower() not in _SAYS_NOTHING))
+            if above and all(map(_PERIOD.fullmatch, above)):
+                words = (*(each for each in labels.corner(row, column) if each.lower() not in _SAYS_NOTHING), *words)
             texts.append(", ".join(words))
             choices.append([self._of_input(place, words, in_ranges.get(place))])
         return list(zip(self._distinct(choices, places, set(variables)), texts, strict=True))
@@ -147,7 +149,11 @@ class Naming:
         self, area: Area, relation: str, against: Area | None, place: Place, variables: Mapping[Place, str]
     ) -> Iterator[str]:
         if place in variables:
-            yield f"{variables[place]}_{_ENDINGS[relation]}"
+            yield (name := f"{variables[place]}_{_ENDINGS[relation]}")
+            if against:  # A variable with two such limits has them told apart by what they are.
+                limit = against.place(0)
+                shared, own = self._parts(against, limit)
+                yield name_of((name, *(shared or own or (variables.get(limit, ""),))))
             return
         if own_name := self._defined.get(area_of(place)):
             yield own_name

@@ -7,7 +7,7 @@ import pytest
 
 import fuzzyplex
 from solver_core.formats import fill_workbook, read_problem
-from tests.solver_core.formats.solver.books import by_libreoffice, without_values
+from tests.solver_core.formats.solver.books import book, by_libreoffice, without_values
 from tests.solver_core.formats.solver.planners import PLANNERS
 
 BOOKS = {name: make() for name, make in PLANNERS.items()}
@@ -59,3 +59,15 @@ def test_libreoffice_shows_the_optimum_in_the_filled_copy(name, resaved):
         [each for line in sheet.values for each in line if type(each) in (int, float)] for sheet in (shown, calculated)
     ]
     assert numbers[0] == pytest.approx(numbers[1], abs=1e-9)
+
+
+def test_a_tables_corner_and_a_limits_label_enter_the_names():
+    cells = {
+        "A1": [["Demand", "Jan", "Feb"], ["Chairs", 5, 7], ["Tables", 2, 3]],
+        "A5": [["Plan", "Jan", "Feb"], ["Sell", 0, 0], ["Make", 0, 0]],
+        "A9": [["Profit", "=3*SUM(B6:C6)-SUM(B7:C7)"]],
+        "A11": [["Product", "Weight"], ["Chairs", 4], ["Tables", 9]],
+    }
+    problem = fuzzyplex.load(book({"Plan": cells}, "B6:C6,B7:C7", "max B9", ["B6:C6 <= B2:C2", "B6:C6 <= B7:C7"]))
+    assert [each.parameter for each in problem.workbook.inputs] == ["demand_chairs_jan", "demand_chairs_feb"]
+    assert list(problem.constraints[1:3]) == ["sell_feb_max_chairs", "sell_jan_max_make"]
