@@ -10,6 +10,7 @@ from solver_core.futures.random_model import RandomModel
 from solver_core.model.arrays import Array
 from solver_core.model.problem import EQUAL, Problem
 
+COMMITS = re.compile(r"make|made|produc(e|tion)|order(ed|s)?|buy|purchases?|hire|build|open|overtime")
 _STEM = re.compile(r"[^\W\d_]+([_\[(]?)")
 
 
@@ -78,7 +79,9 @@ def _direct_followers(problem: Problem, signs: Any, is_equality: Array, rows: Ar
     in_own = own.maximum(0).sum(axis=0) * own.minimum(0).sum(axis=0) < 0
     is_stock = in_own & (abs(equalities).sum(axis=0) == 2)
     has_stock = abs(own) @ is_stock > 0
-    is_slack = (abs(signs).sum(axis=0) == 1) & (problem.upper == np.inf)
+    # An order that may wait for its own period's demand makes a plan look far better than it can be.
+    is_committed = [any(map(COMMITS.fullmatch, re.findall(r"[a-z]+", name.casefold()))) for name in problem.variables]
+    is_slack = (abs(signs).sum(axis=0) == 1) & (problem.upper == np.inf) & ~np.array(is_committed)
     return (abs(own).T @ ~has_stock > 0) | ((abs(own).T @ has_stock > 0) & (is_stock | is_slack))
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver_core.deciding.followers import patterns_to_adjust
+from solver_core.deciding.followers import COMMITS, patterns_to_adjust
 from solver_core.model.arrays import Array
 from solver_core.model.fuzziness import fuzzy_rows
 from solver_core.model.globs import matching
@@ -19,7 +19,6 @@ _FOLLOWS = re.compile(
     r"|salvage|spot|emergency|ship(ped|ments?)?|deliver(ed|y)?"
 )
 _STOCKS = re.compile(r"stock|inv(entory)?")
-_COMMITS = re.compile(r"make|made|produc(e|tion)|order(ed|s)?|buy|purchases?|hire|build|open|overtime")
 _MOST_GROUPS, _FEW_VARIABLES, _EXAMPLES, _MOST_NAMES_AS_PATTERNS = 50, 8, 2, 100
 
 
@@ -58,7 +57,7 @@ def _grouped(problem: Problem) -> dict[str, list[int]]:
     members, is_few = defaultdict(list), len(problem.variables) <= _FEW_VARIABLES
     for column, name in enumerate(problem.variables):
         words = _WORD.findall(name)
-        kinds = [word for word in words if _FOLLOWS.fullmatch(word.casefold()) or _COMMITS.fullmatch(word.casefold())]
+        kinds = [word for word in words if _FOLLOWS.fullmatch(word.casefold()) or COMMITS.fullmatch(word.casefold())]
         stands_alone = not words or (is_few and name.isalnum())
         members[kinds[0] if kinds else name if stands_alone else words[0]].append(column)
     return {problem.variables[each[0]] if len(each) == 1 else title: each for title, each in members.items()}
@@ -67,7 +66,7 @@ def _grouped(problem: Problem) -> dict[str, list[int]]:
 def _waiting(problem: Problem, members: dict[str, list[int]], uncertain: Array) -> Array:
     """Marks the variables that an uncertain equality or their names call for, and those that equalities tie in."""
     nothing = np.zeros(len(problem.variables), dtype=bool)
-    kinds, names = (_FOLLOWS, _STOCKS, _COMMITS), list(problem.variables)
+    kinds, names = (_FOLLOWS, _STOCKS, COMMITS), list(problem.variables)
     follows, stocks, commits = marks = np.zeros((len(kinds), len(names)), dtype=bool)
     for number, (title, columns) in enumerate(members.items()):
         words = _WORD.findall(title.casefold())

@@ -109,3 +109,8 @@ def test_numbers_look_like_periods_only_where_a_stock_is_carried_over():
     assert likely_periods(fuzzyplex.load(lp_file(towns))) == []
     apart = "max: sell_jan + sell_feb; a: sell_jan <= (1, 2, 3); b: sell_feb <= (1, 2, 3)"
     assert likely_periods(fuzzyplex.load(lp_file(apart))) == []
+
+
+def test_the_hint_does_not_let_an_order_wait_for_its_own_demand():
+    hint = next(each for each in fuzzyplex.decide(tank(), ladder=False).warnings if each["code"] == "fuzzy_equality")
+    assert "'stock_*'" in hint["message"] and "order" not in hint["message"]
