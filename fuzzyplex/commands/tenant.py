@@ -168,7 +168,10 @@ def _as_revocation(answer: Mapping[str, Any]) -> str:
 @click.argument("key_id", required=False)
 @click.option("--end-subscriptions", is_flag=True, help="Also end the webhook subscriptions that it made.")
 def revoke(tenants: Tenants, name: str, key_id: str | None, end_subscriptions: bool) -> Any:
-    """Revoke one key at once, by the id that `list` shows, or else all of them. The jobs stay."""
+    """Revoke one key at once, by the id that `list` shows, or else all of them. The jobs stay.
+
+    The reply's `keys` are those that still work.
+    """
     webhooks, key_id = Webhooks(tenants.store, name), key_id and id_of(key_id)
     try:
         tenants.revoke(name, key_id)

@@ -6,24 +6,15 @@ from math import inf
 from threading import Event
 from typing import Any
 
-import highspy
 import numpy as np
 
-from solver_core.engines.highs_instance import floats, iterations_of, one_thread
+from solver_core.engines.highs_instance import STATUSES, floats, iterations_of, one_thread
 from solver_core.engines.highs_model import LiveModel
 from solver_core.engines.interface import Basis, LinearProgram, Status
 from solver_core.engines.known_basis import BasisFactors, KnownBasis
 from solver_core.engines.scaling import units_for_a_series
 from solver_core.model.arrays import Array
 from solver_core.model.tolerances import NOISE
-
-_MODEL = highspy.HighsModelStatus
-_STATUSES: dict[Any, Status] = {
-    _MODEL.kOptimal: "optimal",
-    _MODEL.kInfeasible: "infeasible",
-    _MODEL.kUnbounded: "unbounded",
-    _MODEL.kTimeLimit: "time_limit",
-}
 
 _SHARE_FOR_TRIALS = 0.03  # of HiGHS's work, which may go into trying bases that turn out not to be shared
 _FREE_TRIALS = 8  # before any basis has paid for itself
@@ -172,7 +163,7 @@ class BlockSolver:
         pivots = iterations_of(highs)
         self.runs, self.pivots = self.runs + 1, self.pivots + pivots
         self._credit += _SHARE_FOR_TRIALS * (self._work.run + pivots * self._work.pivot)
-        return _STATUSES.get(highs.getModelStatus(), "numerical_trouble")
+        return STATUSES.get(highs.getModelStatus(), "numerical_trouble")
 
     def _share_last_basis(self, block: "_Block") -> None:
         highs, lp, (lower, upper) = self._model.highs, self._lp, self._loaded

@@ -9,19 +9,11 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from solver_core.engines.highs_instance import floats, new_highs, pass_model, run_highs
+from solver_core.engines.highs_instance import STATUSES, floats, new_highs, pass_model, run_highs
 from solver_core.engines.interface import LinearProgram, Status
 from solver_core.engines.scaling import Units, equilibrate
 from solver_core.model.arrays import Array
 
-_MODEL = highspy.HighsModelStatus
-_STATUSES: dict[Any, Status] = {
-    _MODEL.kOptimal: "optimal",
-    _MODEL.kInfeasible: "infeasible",
-    _MODEL.kUnbounded: "unbounded",
-    _MODEL.kTimeLimit: "time_limit",
-    _MODEL.kInterrupt: "time_limit",
-}
 _LARGEST_ENTRY = 64  # of an added row, in HiGHS's units
 
 
@@ -97,4 +89,4 @@ class GrowingProgram:
         status = run_highs(highs, interrupt, calls)
         pivots = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
         self.work += 200 + pivots * (10 + len(self._rows) / 50 + highs.getNumNz() / 2000) + highs.getNumNz() / 10
-        return _STATUSES.get(status, "numerical_trouble")
+        return STATUSES.get(status, "numerical_trouble")

@@ -7,8 +7,18 @@ from typing import Any
 import highspy
 import numpy as np
 
-from solver_core.engines.interface import LinearProgram
+from solver_core.engines.interface import LinearProgram, Status
 from solver_core.model.arrays import Array
+
+_MODEL = highspy.HighsModelStatus
+# For the solvers that certify nothing. Any other ending is numerical trouble.
+STATUSES: dict[Any, Status] = {
+    _MODEL.kOptimal: "optimal",
+    _MODEL.kInfeasible: "infeasible",
+    _MODEL.kUnbounded: "unbounded",
+    _MODEL.kTimeLimit: "time_limit",
+    _MODEL.kInterrupt: "time_limit",
+}
 
 
 def new_highs(**settings: Any) -> Any:

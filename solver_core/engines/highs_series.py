@@ -6,18 +6,12 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from solver_core.engines.highs_instance import changed_options, new_highs, pass_model, run_highs
+from solver_core.engines.highs_instance import STATUSES, changed_options, new_highs, pass_model, run_highs
 from solver_core.engines.interface import LinearProgram, Status
 from solver_core.engines.scaling import units_for_a_series
 from solver_core.model.arrays import Array
 
 _MODEL = highspy.HighsModelStatus
-_STATUSES: dict[Any, Status] = {
-    _MODEL.kOptimal: "optimal",
-    _MODEL.kInfeasible: "infeasible",
-    _MODEL.kUnbounded: "unbounded",
-    _MODEL.kTimeLimit: "time_limit",
-}
 
 _PRICED = 1e-6  # ten times HiGHS's tolerance
 # Under a time limit, an integer search that has a plan may take this share of the time that is left.
@@ -56,10 +50,10 @@ class HighsSeries:
             highs.changeCoeff(row, column, value)
         if numbers.cost is not None:
             highs.changeColsCost(len(self._columns), self._columns, numbers.cost * self._cost_factors)
-        if (status := self._run()) not in _STATUSES:
+        if (status := self._run()) not in STATUSES:
             highs.clearSolver()
             status = self._run()
-        return _STATUSES.get(status, "numerical_trouble")
+        return STATUSES.get(status, "numerical_trouble")
 
     def values(self) -> Array:
         return self._units.columns * self._highs.getSolution().col_value

@@ -12,6 +12,7 @@ from solver_core.deciding.findings import Findings
 from solver_core.deciding.plan_at_risk import plan_at_risk
 from solver_core.deciding.question import as_asked
 from solver_core.history.recording import Recording, Watcher
+from solver_core.model.errors import Notice
 from solver_core.model.fixing import with_fixed_variables
 from solver_core.model.limits import DEFAULT_LIMITS, Limits
 from solver_core.model.problem import Problem
@@ -24,6 +25,8 @@ from solver_core.solving import preparation
 from solver_core.solving.attempt import attempt
 from solver_core.solving.named_arrays import spelled_out
 from solver_core.solving.preparation import Setup
+
+_STOPPED = Notice("stopped", "This solve was stopped on request, before it had ended by itself.")
 
 
 def prepare(problem: Problem, limits: Limits = DEFAULT_LIMITS) -> Setup:
@@ -88,6 +91,7 @@ def solve_in_arrays(
     else:
         found, findings = attempt(problem, setup, formulation, recording, deadline, warm_start), Findings()
     risks = plan_at_risk(problem, setup, formulation.ranked_region, found.reading, findings.stress)
+    stopped = [_STOPPED] if stop and stop.is_set() and found.reading.status == "time_limit" else []
     return Result(
         **found.reading.result_fields(),
         **as_json(findings),
@@ -96,7 +100,7 @@ def solve_in_arrays(
         method_reason=setup.reason,
         engine=found.engine,
         options=setup.options.to_dict() | {"engine": found.engine} | _drawing(setup),
-        warnings=[dict(vars(warning)) for warning in (*setup.warnings, *found.warnings, *risks)],
+        warnings=[dict(vars(warning)) for warning in (*setup.warnings, *found.warnings, *risks, *stopped)],
         iterations=recording.iterations,
         seconds=time.monotonic() - began,
         history=recording.history,

@@ -74,6 +74,13 @@ def write_grid(problem: Problem, kind: str) -> tuple[bytes, list[Notice]]:
         notices.append(
             Notice("moved_terms", f"{message}. For fully_fuzzy they are other rows: {listed(list(problem.sides))}.")
         )
+    is_turned = problem.turned or any(each.turned for each in problem.objectives)
+    if is_turned or (problem.sides and ((problem.coefficients[:, 0] < 0) & (problem.coefficients[:, 3] > 0)).any()):
+        message = (
+            "A grid cannot say that a fuzzy number stood after a minus or on the right of its row's sign. With the "
+            "option together, one whose range holds 0 may therefore move the other way. JSON and LP keep that."
+        )
+        notices.append(Notice("moved_terms", message))
     return _saved(pages, kind), notices
 
 

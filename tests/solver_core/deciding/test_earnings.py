@@ -226,7 +226,7 @@ def test_a_stop_keeps_the_best_plan_so_far():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(recording, "_SECONDS_BETWEEN_REPORTS", 0)
         result = solver_core.solve(replace(problem, options=options), watcher=watcher, stop=stop)
-    assert (result.status, result.ladder) == ("time_limit", None)
+    assert (result.status, result.ladder, codes(result)[-1]) == ("time_limit", None, "stopped")
     assert result.plan and result.stress["futures"] >= 100
 
 

@@ -175,3 +175,8 @@ def outcomes_of_damage(count, seed):
 
 def test_a_damaged_table_gives_a_model_or_a_clean_error():
     assert outcomes_of_damage(600, seed=0) == {"Problem", "GivenPlan", "refused"}
+
+
+def test_a_grid_says_that_a_number_may_move_the_other_way():
+    problem = read_problem("max\n x + y\nst\n a: (-1, 1, 3) x <= 10\n b: y <= (-1, 1, 3) x\nend")
+    assert "may therefore move the other way" in write_grid(problem, "csv")[1][-1].message
