@@ -8,6 +8,7 @@ from solver_core.deciding.judge import Clock, Judge
 from solver_core.deciding.planners.planner import Aim, Outcome, Planner
 from solver_core.deciding.targets import checked_status
 from solver_core.model.arrays import named, plain
+from solver_core.solving.readings import ResultStatus
 
 USUAL_RUNGS = (0.5, 0.8, 0.9, 0.95, 0.99)
 TAIL_WEIGHTS = (0.0, 0.1, 0.3, 1.0)
@@ -29,8 +30,14 @@ class Ladder:
             until = clock.part(_SHARE_FOR_SEARCH / min(len(aims) - done, 2))
             found.append(main if aim == main.aim else self._judged(aim, planner.plan(aim, until)))
         comparer = Comparer(planner.model, planner.solver) if planner.solver.compares_objectives else None
-        self.steps = [_best_for(each, found, comparer, _CLEAR_MARGIN * (each is main)) for each in found]
-        others = [each for each in (self._careless, *self.steps) if each is not main]
+        # Where every plan holds, the plan on paper will do for a rung too, unless a rule forbids it.
+        is_fit = self._is_by_tail and planner.solver.setup.rules is None
+        others = [*found, *[self._careless._replace(aim=main.aim)] * is_fit]
+        self.steps = [
+            _best_for(each, found, comparer, _CLEAR_MARGIN) if each is main else _best_for(each, others, comparer, 0)
+            for each in found
+        ]
+        others = [each for each in (self._careless, *self.steps) if each.aim != main.aim or each is self._careless]
         self.is_cut_short = any(each.outcome.status == "time_limit" for each in others)
         # The search for one rung may have come upon a better plan for the main one.
         self.main = next((each for each in self.steps if each.aim == main.aim), main)
@@ -98,5 +105,6 @@ def _best_for(own: Judged, found: list[Judged], comparer: Comparer | None, margi
             or best.outcome.plan is None
             or (comparer and comparer.is_better(other, best, own.aim.tail_weight, margin))
         ):
-            best = Judged(own.aim, replace(other.outcome, status="optimal"), other.trial)
+            status: ResultStatus = "time_limit" if own.outcome.status == "time_limit" else "optimal"
+            best = Judged(own.aim, replace(other.outcome, status=status), other.trial)
     return best

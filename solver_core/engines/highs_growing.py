@@ -88,5 +88,6 @@ class GrowingProgram:
         calls = [highspy.cb.HighsCallbackType.kCallbackMipInterrupt] if self._is_integral and self._stop else []
         status = run_highs(highs, interrupt, calls)
         pivots = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
+        self.work += 30_000 * self._is_integral  # for what a search does beside its pivots
         self.work += 200 + pivots * (10 + len(self._rows) / 50 + highs.getNumNz() / 2000) + highs.getNumNz() / 10
         return STATUSES.get(status, "numerical_trouble")

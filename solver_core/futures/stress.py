@@ -122,6 +122,9 @@ def stress_test(
     if not tally.futures:
         return None
     stress = _described(model, rows, tally, adjuster.bottlenecks() if adjuster else {})
+    if not adjuster:  # With every variable fixed, the mean is known exactly.
+        means = zip(stress.objectives, plain(model.costs @ plan + model.constants), strict=True)
+        stress = replace(stress, objectives=[replace(spread, overall_mean=mean) for spread, mean in means])
     stress = replace(stress, drivers=drivers.of_objective(zero[0]), failure_drivers=drivers.of_holding())
     return Trial(stress, tally.overall.first.copy())
 

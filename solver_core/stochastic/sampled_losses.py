@@ -70,7 +70,8 @@ class SampledLosses:
         width = int(stage.is_linked.sum()) + len(places) + 1
         # More cuts in a round save rounds, which is worth a larger master problem only if a round is dear.
         entries = _ENTRIES_OF_A_ROUND // (1 if len(stage.columns) else 8)
-        wanted = max(min(_ESTIMATES // self._parts, entries // width), _FEWEST_GROUPS)
+        estimates = _ESTIMATES // (1 if len(stage.columns) else 4) // (6 if model.problem.integer.any() else 1)
+        wanted = max(min(estimates // self._parts, entries // width), _FEWEST_GROUPS)
         self.groups = min(ceil(wanted / REPLICATIONS) * REPLICATIONS, count)
         self._starts = np.arange(self.groups + 1) * count // self.groups
         self._group_of = np.arange(self.groups).repeat(np.diff(self._starts))

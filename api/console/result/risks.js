@@ -26,7 +26,7 @@ export function driversCard({ drivers = [], failure_drivers = [], holds }, [outl
 
 // Beside today's plan or, failing that, the plan on paper, which can lie too far off to share an axis with both.
 export function besideCard({ stress, comparison, gain }, { outlooks: [outlook], today, paper }) {
-  const [lead, other, title] = today ? [today, comparison, "Today's plan"] : [paper, gain, "The best plan on paper"];
+  const [lead, other, title] = today ? [today, comparison, "Today's plan"] : [paper, gain, "The plan chosen on paper"];
   if (!lead?.holds || !outlook || !stress.holds || lead.words === "the same") return null;
   const plans = [
     { title: "This plan", outlook, stress },

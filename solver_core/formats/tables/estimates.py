@@ -195,16 +195,26 @@ def _known_columns(table: Table) -> dict[str, int]:
         own, rivals = ({column for column, word in words.items() if word in each} for each in (kind, rival))
         if own and rivals and not any(rivals.isdisjoint(line) for line in table.lines.values() if own & line.keys()):
             remarks.update(kind)
+    if any(_spread_is_a_statistic({words.get(column) for column in line}) for line in table.lines.values()):
+        remarks -= {*STATISTICS}
     return table.columns({heading: word for heading, word in ESTIMATE_HEADINGS.items() if word not in remarks})
+
+
+def _spread_is_a_statistic(filled: set[str | None]) -> bool:
+    """A line with no low or high has only these to say how uncertain it is, so they must not be passed over."""
+    return filled.isdisjoint({"low", "high"}) and not filled.isdisjoint({"sd", "p10", "p90"})
 
 
 def _value_in(table: Table, row: int, columns: Mapping[str, int], amounts: Amounts, exact: bool) -> Fitted:
     line = table.lines[row]
     words = [word for word in STATISTICS if columns.get(word) in line]
-    if not words or any(columns.get(word) in line for word in POINTS):
+    filled: set[str | None] = {word for word, column in columns.items() if column in line}
+    if not words or (not filled.isdisjoint(POINTS) and not _spread_is_a_statistic(filled)):
         if words:
             table.warn("ignored_input", row, columns[words[0]], "Beside low, likely and high, this was passed over.")
         return Fitted(table.estimate(row, columns, amounts))
+    if "likely" in filled and (middle := "mean" if "sd" in filled else "p50") not in filled:
+        words, columns = [middle, *words], {**columns, middle: columns["likely"]}
     given = {word: table.read(row, columns[word], amounts.crisp) for word in words}
     if None in given.values():
         return Fitted(None)

@@ -11,6 +11,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import fuzzyplex
 from fuzzyplex.examples import FOLDER
 from solver_core.formats import (
     TABLE_KINDS,
@@ -180,3 +181,12 @@ def test_a_damaged_table_gives_a_model_or_a_clean_error():
 def test_a_grid_says_that_a_number_may_move_the_other_way():
     problem = read_problem("max\n x + y\nst\n a: (-1, 1, 3) x <= 10\n b: y <= (-1, 1, 3) x\nend")
     assert "may therefore move the other way" in write_grid(problem, "csv")[1][-1].message
+
+
+@pytest.mark.parametrize(("headings", "cells"), [("mean,sd", "46,1"), ("sd", "1")])
+def test_a_deviation_that_is_added_to_a_sheet_of_estimates_counts(headings, cells):
+    text = "Parameter protein = 46\nParameter price = 3\nmin\n (= price) x\nst\n need: (= protein) x >= 1\nend"
+    sheet = f"parameter,low,likely,high,{headings}\nprotein,,46,,{cells}\nprice,2,3,4\n"
+    problem = fuzzyplex.load(text.encode(), data=sheet.encode())
+    assert problem.coefficients[0] == pytest.approx([46 - 6**0.5, 46, 46, 46 + 6**0.5])
+    assert (problem.objectives[0].points[0].tolist(), list(problem.warnings)) == ([2, 3, 3, 4], [])
