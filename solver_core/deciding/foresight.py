@@ -23,13 +23,13 @@ FORESIGHT = "The adjustable variables are chosen with the numbers of all periods
 def policy_summary(model: RandomModel, policy: PlayedPolicy, options: Options, plan: Array) -> PolicySummary:
     names, periods, later = model.problem.variables, options.periods or [], []
     with suppress(OutOfTimeError):
-        plans = policy.plans(model.sample(_FUTURES_FOR_RANGES, 0).deviations)
+        plans = policy.plans(policy.past.sample(_FUTURES_FOR_RANGES, 0).deviations)
         if len(plans := plans[np.isfinite(plans).all(axis=1)]):
             figures = zip(*map(plain, (plans.mean(axis=0), *np.percentile(plans, [5, 95], axis=0))), strict=True)
             later = [
                 LaterDecision(name, periods[stage - 1], *own)
                 for name, stage, own in zip(names, policy.stages.tolist(), figures, strict=True)
-                if stage
+                if stage and name not in (options.fixed or ())
             ]
     now = np.flatnonzero(~policy.is_later & ~np.isin(names, list(options.fixed or ())))
     return PolicySummary(periods, dict(zip((names[at] for at in now.tolist()), plain(plan[now]), strict=True)), later)

@@ -10,13 +10,15 @@ from solver_core.futures.random_model import Kind, RandomModel
 from solver_core.futures.recourse import Adjusted, portion_for
 from solver_core.model.arrays import Array
 from solver_core.model.tolerances import CERTIFIED, NOISE
+from solver_core.stochastic.known_past import KnownPast
 from solver_core.stochastic.policy import Limits, Policy
 
 
 class PlayedPolicy:
     """It is the stress test's `Adjuster`. Each stage's problem holds only the numbers that are known by then."""
 
-    def __init__(self, model: RandomModel, policy: Policy) -> None:
+    def __init__(self, model: RandomModel, policy: Policy, past: KnownPast) -> None:
+        self.past = past
         self._model, self._policy, self.deadline = model, policy, inf
         self.stages = policy.staged.column_stages[: len(model.adjustable)]
         self.is_later, problem = self.stages > 0, model.problem
@@ -36,14 +38,14 @@ class PlayedPolicy:
             sum(lp.matrix.shape) + len(lp.matrix.values), bool(lp.integer[: len(self.is_later)][self.is_later].any())
         )
 
-    def plans(self, deviations: Array) -> Array:
-        """Gives the problem's variables in each of these futures."""
-        known = [deviations] * self._policy.staged.last
+    def plans(self, numbers: Array) -> Array:
+        """Gives the problem's variables in each future, for the numbers that `past` gives."""
+        known = [numbers] * self._policy.staged.last
         return self._policy.play(known, Limits(self.deadline, None))[:, : len(self.is_later)]
 
     def adjust(self, block: Block, spent: float) -> Adjusted:
         model, rows, deviations = self._model, self._rows, self._deviations_at(block.shares.T)
-        plans = self.plans(deviations)
+        plans = self.plans(self.past.numbers(block.shares.T))
         later = np.where(self.is_later, plans, 0).T
         changes = self._sums @ (deviations[:, self._cells].T * later[model.columns[self._cells]])
         activities = model.matrix[rows] @ later + changes[: len(rows)]

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from math import inf
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from solver_core.futures.random_model import NO_COLUMN, Kind, RandomModel
 from solver_core.model.arrays import Array
@@ -95,18 +94,6 @@ class StagedProgram:
         terms = self.program.terms
         is_known = self.cell_stages[terms.cells] <= np.append(self.column_stages, NEVER)[terms.columns]
         return terms.where(np.where(terms.rows == OBJECTIVE, is_known, self.row_stages[terms.rows] != NEVER))
-
-    def has_independent_periods(self, model: RandomModel) -> bool:
-        """Says whether the past tells nothing of the numbers to come. Only then can no policy beat the trained one."""
-        terms = self.program.terms
-        used = np.where(
-            terms.rows == OBJECTIVE, np.append(self.column_stages, 0)[terms.columns], self.row_stages[terms.rows]
-        )
-        if (used > self.cell_stages[terms.cells]).any():
-            return False
-        marks = np.ones(len(self.cell_stages)), (self.cell_stages, np.arange(len(self.cell_stages)))
-        sources = csr_array(marks, (self.last + 1, len(self.cell_stages))) @ model.cell_sources.astype(float)
-        return bool((sources.astype(bool).sum(axis=0) <= 1).all())
 
 
 def _cell_stages(model: RandomModel, table: Timetable, last: int) -> Array:

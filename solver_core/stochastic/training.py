@@ -11,11 +11,12 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array, kron
 
 from solver_core.engines.interface import Status
-from solver_core.futures.random_model import RandomModel, Sample
+from solver_core.futures.random_model import Sample
 from solver_core.futures.recourse import OutOfTimeError
 from solver_core.model.arrays import Array
 from solver_core.model.tolerances import CERTIFIED
 from solver_core.stochastic.first_cuts import add_first_cuts
+from solver_core.stochastic.known_past import KnownPast
 from solver_core.stochastic.policy import Limits, Policy
 
 _PATHS, _FEWEST_ROUNDS, _MOST_ROUNDS = 3, 10, 400
@@ -32,15 +33,13 @@ class Trained(NamedTuple):
     has_missed: bool  # whether any state that it tried could not meet an outcome
 
 
-def outcomes_for(model: RandomModel, policy: Policy, stream: int) -> Sample:
+def outcomes_for(past: KnownPast, policy: Policy, stream: int) -> Sample:
     """Every period takes its own numbers from these futures, as if they did not depend on the other periods."""
     largest = max(each.stage.size for each in policy.problems[1:])
-    return model.sample(
-        int(np.clip(_SIZE_OF_ALL_OUTCOMES // max(largest, 1), _FEWEST_OUTCOMES, _MOST_OUTCOMES)), stream
-    )
+    return past.sample(int(np.clip(_SIZE_OF_ALL_OUTCOMES // max(largest, 1), _FEWEST_OUTCOMES, _MOST_OUTCOMES)), stream)
 
 
-def guarded(model: RandomModel, outcomes: Sample, reach: float) -> Sample:
+def guarded(past: KnownPast, outcomes: Sample, reach: float) -> Sample:
     """A policy meets every outcome that it is trained on, so moving the extreme ones steers its reliability.
 
     A `reach` below 1 draws them in. One above 1 adds outcomes that lie further out, with little weight.
@@ -49,7 +48,7 @@ def guarded(model: RandomModel, outcomes: Sample, reach: float) -> Sample:
     if reach <= 1:
         return outcomes._replace(deviations=deviations.clip(reach * deviations.min(0), reach * deviations.max(0)))
     extreme = np.union1d(deviations.argmin(axis=0), deviations.argmax(axis=0))
-    guards = (reach * deviations[extreme]).clip(model.points[:, 0], model.points[:, 3])
+    guards = (reach * deviations[extreme]).clip(*past.extremes)
     weights = np.append(
         (1 - _WEIGHT_OF_GUARDS) * outcomes.weights, np.full(len(guards), _WEIGHT_OF_GUARDS / len(guards))
     )

@@ -16,13 +16,13 @@ from solver_core.futures.recourse import OutOfTimeError
 from solver_core.futures.stress import stress_test
 from solver_core.futures.tail import risk_of
 from solver_core.history.search_trace import SearchTrace
-from solver_core.model import fuzzy
 from solver_core.model.arrays import Array
 from solver_core.model.errors import Notice
 from solver_core.model.options import Options
 from solver_core.model.periods import timetable
 from solver_core.reliability.search import SLACK
 from solver_core.solving.readings import ResultStatus
+from solver_core.stochastic.known_past import KnownPast
 from solver_core.stochastic.played_policy import PlayedPolicy
 from solver_core.stochastic.policy import Limits, Policy
 from solver_core.stochastic.samples import FIRST_STREAM, REPLICATIONS, confident_bound
@@ -78,8 +78,7 @@ class PeriodsPlanner(Planner):
         found = self._chosen[aim] = self._no_worse_than_by_mean(found, aim, deadline)
         found.policy.deadline = max(deadline, time.monotonic() + _LONGEST_GRACE)
         try:
-            ranked = fuzzy.rank(self.model.points, self.solver.options.row_weights)
-            plan = found.policy.plans(ranked[None])[0]
+            plan = found.policy.plans(found.policy.past.numbers_at_ranks(self.solver.options.row_weights))[0]
         except OutOfTimeError:
             return Outcome(formulation, None, "time_limit")
         if not np.isfinite(plan).all():
@@ -129,7 +128,7 @@ class PeriodsPlanner(Planner):
         found = self._chosen.get(aim)
         if found is None or found.work > _MOST_WORK_FOR_A_BOUND or len(self.problem.objectives) > 1:
             return None
-        if (aim.reliability and found.trained.has_missed) or not self._staged(aim).has_independent_periods(self.model):
+        if (aim.reliability and found.trained.has_missed) or not found.policy.past.is_all_that_the_past_tells:
             return None
         tries = [found, *(self._trained(aim, 1, None, deadline, at) for at in range(1, REPLICATIONS))]
         optima = [each.trained.bound if each else -inf for each in tries]
@@ -169,7 +168,9 @@ class PeriodsPlanner(Planner):
         self, aim: Aim, reach: float, given: Array | None, deadline: float, replication: int = 0
     ) -> _Try | None:
         """Gives None if the time ran out before there was a policy."""
-        model, staged, recording = self.model, self._staged(aim), self.solver.recording
+        model, recording = self.model, self.solver.recording
+        past = KnownPast(model, self._table, self._staged(aim))
+        staged = past.staged
         on_paper = self._start(deadline).plan if given is None else given
         assert on_paper is not None
         policy = Policy(staged if given is None else staged.starting_with(given), on_paper, model.fuzzy_rows)
@@ -178,7 +179,7 @@ class PeriodsPlanner(Planner):
         if earlier := [each for each in trained_alike if each <= reach]:
             policy.inherit(trained_alike[max(earlier)])
         rounds, stream = SearchTrace(self.problem.objectives[0].sign), FIRST_STREAM + replication
-        outcomes = guarded(model, outcomes_for(model, policy, stream), reach)
+        outcomes = guarded(past, outcomes_for(past, policy, stream), reach)
         training = Training(
             policy, outcomes, model.random(_PLAYING_STREAM + 1 + replication), Limits(deadline, recording.stop)
         )
@@ -193,7 +194,7 @@ class PeriodsPlanner(Planner):
         except OutOfTimeError:
             return None
         trained_alike[reach] = policy
-        return _Try(reach, PlayedPolicy(model, policy), policy.now[: len(on_paper)], trained, rounds, policy.work)
+        return _Try(reach, PlayedPolicy(model, policy, past), policy.now[: len(on_paper)], trained, rounds, policy.work)
 
     def _played(self, found: _Try, aim: Aim, deadline: float, futures: int | None = None) -> _Try:
         stop, futures = self.solver.recording.stop, futures or int(np.clip(4 * found.policy.portion, 500, 6000))

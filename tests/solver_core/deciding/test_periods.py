@@ -114,3 +114,21 @@ def test_numbers_look_like_periods_only_where_a_stock_is_carried_over():
 def test_the_hint_does_not_let_an_order_wait_for_its_own_demand():
     hint = next(each for each in fuzzyplex.decide(tank(), ladder=False).warnings if each["code"] == "fuzzy_equality")
     assert "'stock_*'" in hint["message"] and "order" not in hint["message"]
+
+
+def test_past_demand_in_a_running_total_is_known_and_not_drawn_again():
+    """A workbook keeps stock as a formula, so each month's limit has all earlier demands in it."""
+    months, (price, cost, capacity) = SEASON[:3], (10, 7, 130)
+    declared = "".join(f"Parameter demand_{at} = {each}; " for at, each in enumerate(months, 1))
+    profit = " ".join(f"+ (= {price} * demand_{at}) one - {price} lost_{at} - {cost} make_{at}" for at in (1, 2, 3))
+    rows = "".join(
+        f"; stock_{at}: {' + '.join(f'make_{each} + lost_{each}' for each in range(1, at + 1))}"
+        f" >= (= {' + '.join(f'demand_{each}' for each in range(1, at + 1))})"
+        f"; hours_{at}: make_{at} <= {capacity}; most_{at}: lost_{at} <= (= demand_{at})"
+        for at in (1, 2, 3)
+    )
+    text = lp_file(f"{declared}max: {profit}{rows}; unit: one = 1")
+    result = fuzzyplex.solve(text, adjustable="lost_*", periods="1..3", measure="mean", futures=6000)
+    best = best_policy_value(months, price, cost, 0, capacity)
+    assert result.stress["objectives"][0]["mean"] == approx(best, rel=0.015)
+    assert best * 0.997 <= result.best_possible["bound"] <= best * 1.03
