@@ -87,7 +87,8 @@ def what_to_do(result: Document) -> str:
 
 def what_waits(result: Document) -> str:
     fixed = fixed_part(result)
-    if not (later := [name for name in result["plan"] if name not in fixed]):
+    done = result["options"].get("fixed") or ()
+    if not (later := [name for name in result["plan"] if name not in fixed and name not in done]):
         return ""
     count = f"{len(later):,} {'other ' * bool(fixed)}variables are" if len(later) > 1 else f"{later[0]} is"
     if result.get("policy"):

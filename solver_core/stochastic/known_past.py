@@ -55,7 +55,7 @@ class KnownPast:
     @property
     def extremes(self) -> Array:
         """The least and the greatest that each number can be."""
-        has_points = self._own_points.any(axis=1)[:, None]
+        has_points = np.ptp(self._own_points, axis=1, keepdims=True) > 0
         return np.vstack([self._model.points[:, ::3], np.where(has_points, self._own_points[:, ::3], [-inf, inf])]).T
 
     @property
