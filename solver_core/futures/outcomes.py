@@ -9,6 +9,8 @@ from scipy.sparse import csr_array
 from solver_core.futures.random_model import Kind, RandomModel
 from solver_core.model.arrays import Array
 
+_FIRST_PORTION = 16
+
 
 class Block(NamedTuple):
     """Futures lie along the last axis."""
@@ -19,10 +21,15 @@ class Block(NamedTuple):
     deviations: Array  # of the numbers that adjustable variables multiply
     shares: Array  # by source
 
-    def portions(self, size: int) -> Iterator["Block"]:
-        whole = self._replace(tolerances=np.broadcast_to(self.tolerances, self.excess.shape))
-        for start in range(0, self.excess.shape[1], size):
+
+def in_portions(blocks: Iterator[Block], most: int) -> Iterator[Block]:
+    """They start small, since a portion that the time limit cuts short is lost."""
+    size = min(_FIRST_PORTION, most)
+    for block in blocks:
+        whole, start = block._replace(tolerances=np.broadcast_to(block.tolerances, block.excess.shape)), 0
+        while start < block.excess.shape[1]:
             yield Block(*(each[:, start : start + size] for each in whole))
+            start, size = start + size, min(2 * size, most)
 
 
 def outcomes(

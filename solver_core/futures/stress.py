@@ -11,7 +11,7 @@ import numpy as np
 
 from solver_core.futures.drivers import Drivers
 from solver_core.futures.figures import Bottleneck, ObjectiveStress, RowStress, Stress, StretchedRow
-from solver_core.futures.outcomes import outcomes
+from solver_core.futures.outcomes import in_portions, outcomes
 from solver_core.futures.random_model import RandomModel
 from solver_core.futures.recourse import Adjuster, OutOfTimeError, Recourse
 from solver_core.futures.tail import tail_mean
@@ -101,7 +101,7 @@ def stress_test(
     blocks = outcomes(model, plan, rows, futures, stream, adjuster.is_later if adjuster else None)
     drivers = Drivers(model, plan, adjuster is not None)
     with suppress(OutOfTimeError):
-        for block in (part for each in blocks for part in each.portions(adjuster.portion)) if adjuster else blocks:
+        for block in in_portions(blocks, adjuster.portion) if adjuster else blocks:
             excess, values = block.excess, block.values
             if adjuster:
                 adjusted = adjuster.adjust(block, spent)

@@ -44,7 +44,10 @@ def test_fuzzy_goal(engine):
 @each_engine
 def test_a_goal_out_of_reach_is_named_in_the_conflict(engine):
     result = fuzzyplex.solve(vignette(goal={"best": 30, "worst": 20}), engine=engine)
-    assert (result.status, result.conflict["goals"], result.conflict["constraints"]) == ("infeasible", ["z1"], ["c2"])
+    assert (result.status, result.conflict["goals"]) == ("infeasible", ["z1"])
+    # The model has just these two irreducible conflicts.
+    members = [*result.conflict["constraints"], *(each["variable"] for each in result.conflict["bounds"])]
+    assert members in (["c2", "x2"], ["c1", "c2"])
 
 
 @each_engine
