@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from solver_core.engines.elastic import with_misses
+from solver_core.engines.elastic import least_misses
 from solver_core.engines.highs_series import HighsSeries, Numbers
 from solver_core.engines.highs_varying import Variations, VaryingSolver
 from solver_core.engines.interface import LinearProgram, Status
@@ -198,7 +198,7 @@ class Recourse:
     def _elastic(self) -> HighsSeries:
         lp = self.program
         weights = miss_weights(lp.matrix, uncertain_rows(self._model.problem, self._is_used)[self.rows])
-        return HighsSeries(with_misses(lp, weights), self.changing + 2 * lp.matrix.rows[self.changing], self._deadline)
+        return HighsSeries(*least_misses(lp, self.changing, weights), self._deadline)
 
     def _matrix_with(self, numbers: Numbers) -> Matrix:
         values = self.program.matrix.values.copy()

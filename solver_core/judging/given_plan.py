@@ -6,7 +6,7 @@ from decimal import Decimal
 import numpy as np
 
 from solver_core.crisp.run import Run
-from solver_core.engines.elastic import with_misses
+from solver_core.engines.elastic import least_misses
 from solver_core.engines.interface import LinearProgram
 from solver_core.model.arrays import Array
 from solver_core.model.errors import Fault, InputError, pointer_to, quoted, some_names, suggestion
@@ -82,7 +82,7 @@ def limits_out_of_reach(problem: Problem, options: Options, ranked: Region, plan
     # Small models never need HiGHS, and are spared its loading.
     from solver_core.engines.highs_series import HighsSeries, Numbers
 
-    series = HighsSeries(with_misses(program, 1 / own.largest_in_row), np.zeros(0, dtype=int), deadline)
+    series = HighsSeries(*least_misses(program, np.zeros(0, dtype=int), 1 / own.largest_in_row), deadline)
     if series.solve(Numbers(lower, upper, np.zeros(0))) != "optimal":
         return []
     misses = series.values()[len(columns) :].reshape(-1, 2).sum(axis=1)

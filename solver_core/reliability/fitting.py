@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from solver_core.engines.elastic import with_misses
+from solver_core.engines.elastic import least_misses
 from solver_core.engines.highs_series import HighsSeries, Numbers
 from solver_core.futures.random_model import Kind, RandomModel
 from solver_core.futures.recourse import OutOfTimeError, Recourse
@@ -94,4 +94,4 @@ class Fitting:
 
     def _elastic(self, integer: Array) -> HighsSeries:
         lp, changing = replace(self.recourse.program, integer=integer), self.recourse.changing
-        return HighsSeries(with_misses(lp, self._weights), changing + 2 * lp.matrix.rows[changing], self._deadline)
+        return HighsSeries(*least_misses(lp, changing, self._weights), self._deadline)

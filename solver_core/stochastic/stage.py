@@ -1,21 +1,19 @@
 """The part of a random program that is decided at one time, given what was decided before."""
 
-from dataclasses import replace
 from functools import cached_property
-from math import inf
 from threading import Event
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
+from solver_core.engines.elastic import with_priced_misses
 from solver_core.engines.highs_block import Restarts
 from solver_core.engines.highs_varying import Variations, VaryingSolver
 from solver_core.engines.interface import LinearProgram
 from solver_core.futures.random_model import NO_COLUMN
 from solver_core.futures.recourse import OutOfTimeError
 from solver_core.model.arrays import Array
-from solver_core.model.matrix import Matrix
 from solver_core.stochastic.random_program import OBJECTIVE, RandomProgram
 
 
@@ -115,21 +113,11 @@ class StageSolver:
     def __init__(
         self, lp: LinearProgram, changing: Array, prices: Array | None, deadline: float, stop: Event | None
     ) -> None:
-        height, self._width = lp.matrix.shape
-        self._giving = np.zeros(0, dtype=int) if prices is None else np.flatnonzero(np.isfinite(prices))
-        self._prices = np.zeros(0) if prices is None else prices[self._giving].repeat(2)
-        gives = np.arange(len(self._prices))
-        added = self._giving.repeat(2), self._width + gives, np.where(gives % 2, 1.0, -1.0)
-        elastic = replace(
-            lp,
-            matrix=Matrix.from_entries((height, self._width + len(gives)), lp.matrix.entries, added),
-            cost=np.append(lp.cost, self._prices),
-            lower=np.append(lp.lower, np.zeros(len(gives))),
-            upper=np.append(lp.upper, np.full(len(gives), inf)),
-            integer=np.append(lp.integer, np.zeros(len(gives), dtype=bool)),
-        )
-        places = changing + 2 * self._giving.searchsorted(lp.matrix.rows[changing])
-        self._solver = VaryingSolver(elastic, places, deadline, stop)
+        prices = np.zeros(0) if prices is None else prices
+        self._width, self._giving = lp.matrix.shape[1], np.flatnonzero(np.isfinite(prices))
+        elastic = with_priced_misses(lp, changing, self._giving, prices[self._giving])
+        self._prices = elastic.lp.cost[self._width :]
+        self._solver = VaryingSolver(*elastic, deadline, stop)
 
     @property
     def work(self) -> float:
