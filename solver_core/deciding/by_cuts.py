@@ -11,7 +11,7 @@ from solver_core.deciding.crisp_solver import CrispSolver
 from solver_core.deciding.measures import pinned
 from solver_core.futures.random_model import RandomModel, Sample
 from solver_core.history.search_trace import SearchTrace
-from solver_core.model.arrays import Array, sum_by
+from solver_core.model.arrays import Array
 from solver_core.regions.formulation import Formulation
 from solver_core.regions.region import Criterion, Region
 from solver_core.stochastic.l_shaped import LShaped, Optimum, Task
@@ -70,18 +70,13 @@ class CutSearch:
                 raise
             found = self.solver.optimum(region, Criterion(criterion.name, 1, 0 * criterion.costs), deadline)
         # The prices on paper are the first that a miss must exceed.
-        rows, duals = self.losses.stage.rows, by_owner(region, found.duals, len(self.model.rhs))
+        rows, duals = self.losses.stage.rows, region.duals_by_constraint(found.duals, len(self.model.rhs))
         self.losses.recourse.raise_prices(np.abs(duals[rows]))
         return found.x[self.losses.fixed]
 
 
 def _ignore(_loss: float, _bound: float) -> None:
     """A part of the sample says nothing of the search's progress."""
-
-
-def by_owner(region: Region, duals: Array, rows: int) -> Array:
-    owned = (region.row_owners >= 0) & (region.row_owners < rows)
-    return sum_by(region.row_owners[owned], duals[owned], rows).astype(float)
 
 
 class _Found(NamedTuple):
@@ -148,7 +143,7 @@ class ByCuts:
         search, (region, optimum, _) = self._search, self.find(plan)
         if optimum.duals is None or optimum.evaluation is None:
             return np.full(len(search.model.rhs), np.nan)
-        duals = by_owner(region, optimum.duals, len(search.model.rhs))
+        duals = region.duals_by_constraint(optimum.duals, len(search.model.rhs))
         duals[search.losses.stage.rows] += search.losses.duals(optimum.evaluation, self._tail_weight)
         return search.sign * duals
 

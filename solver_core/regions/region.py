@@ -9,7 +9,7 @@ import numpy as np
 
 from solver_core.engines.interface import LinearProgram
 from solver_core.model import fuzzy
-from solver_core.model.arrays import Array, Number, full, is_exact, is_finite, numbers
+from solver_core.model.arrays import Array, Number, full, is_exact, is_finite, numbers, sum_by
 from solver_core.model.matrix import Matrix
 from solver_core.model.problem import AT_LEAST, AT_MOST, EQUAL, Problem
 from solver_core.model.tolerances import NOISE, ROUNDING, allowed
@@ -144,6 +144,11 @@ class Region:
         """How far each row may be missed; 0 for a hard one."""
         given = full(0, 0, self.exact) if self.soft is None else self.soft
         return np.concatenate([given, full(len(self.rows) - len(given), 0, self.exact)])
+
+    def duals_by_constraint(self, duals: Array, constraints: int) -> Array:
+        """For each of the problem's constraints, the sum of the duals of the rows that it owns."""
+        owned = (self.row_owners >= 0) & (self.row_owners < constraints)
+        return sum_by(self.row_owners[owned], duals[owned], constraints)
 
     def program(self, cost: Array | None = None, offset: Number = 0) -> LinearProgram:
         cost = full(len(self.columns), 0, self.exact) if cost is None else cost

@@ -10,7 +10,7 @@ from solver_core.crisp.run import Run
 from solver_core.crisp.solution import NoOptimumError, Solution
 from solver_core.judging.ray import describe_ray
 from solver_core.judging.risk import row_risks
-from solver_core.model.arrays import Array, Number, fraction_texts, plain, sum_by
+from solver_core.model.arrays import Array, Number, fraction_texts, plain
 from solver_core.model.tolerances import CERTIFIED
 from solver_core.recipes.method import Answer
 from solver_core.solving.named_arrays import NamedRows, NamedValues
@@ -24,7 +24,9 @@ def read_answer(run: Run, answer: Answer) -> Reading:
     fuzzy_values = answer.fuzzy_values or [criterion.fuzzy_value(plan) for criterion in run.formulation.ranked_criteria]
     if answer.pareto_optimal is False:
         run.warn("dominated", "Another plan is at least as good on every objective, and better on one.")
-    duals = _duals_by_owner(run, priced) if answer.is_optimised and isinstance(priced, Solution) else None
+    duals = None
+    if answer.is_optimised and isinstance(priced, Solution):
+        duals = priced.region.duals_by_constraint(priced.duals, len(problem.constraints))
     count, residuals = len(problem.variables), [answer.solution.residuals, priced.residuals]
     return Reading(
         status=answer.status,
@@ -102,12 +104,6 @@ def describe_certificate(run: Run, parts: list[Residuals], pareto_optimal: bool 
         pareto_optimal = None  # a plan within the gap may be better
     trust = {"bound_from_engine": True} if run.problem.integer.any() else {}
     return worst | {"pareto_optimal": None if pareto_optimal is None else bool(pareto_optimal)} | trust
-
-
-def _duals_by_owner(run: Run, solution: Solution) -> Array:
-    count, owners = len(run.problem.constraints), solution.region.row_owners
-    owned = (owners >= 0) & (owners < count)
-    return sum_by(owners[owned], solution.duals[owned], count)
 
 
 def _describe_rows(run: Run, plan: Array, duals: Array | None) -> NamedRows:
