@@ -4,6 +4,9 @@ import numpy as np
 
 from solver_core.model.arrays import Array
 
+# A search gives the tail no more weight than this, so that the mean breaks ties between plans with the same tail.
+MOST_TAIL_WEIGHT = 1 - 1e-3
+
 
 def tail_shares(losses: Array, weights: Array, tail: float) -> Array:
     """How much of each future's weight lies in the tail. The future at its edge lies there in part."""

@@ -15,6 +15,7 @@ import numpy as np
 from solver_core.engines.highs_growing import Vertex
 from solver_core.engines.interface import Status
 from solver_core.futures.recourse import OutOfTimeError
+from solver_core.futures.tail import MOST_TAIL_WEIGHT
 from solver_core.model.arrays import Array
 from solver_core.model.tolerances import CERTIFIED, ROUNDING
 from solver_core.regions.region import Region
@@ -27,8 +28,6 @@ _WORK_FOR_A_TIGHT_GAP = 400_000
 _TIGHT_GAP, _LOOSE_GAP = 1e-5, 0.01  # in standard deviations of the loss
 _MOST_ROUNDS, _MOST_INTEGER_ROUNDS = 400, 16
 _FIRST_RADIUS, _LEAST_FIRST_RADIUS, _LEAST_RADIUS, _WIDEST_RADIUS = 0.2, 0.02, 1e-6, 1e9
-# The mean breaks ties between plans that have the same tail.
-_LEAST_WEIGHT_OF_THE_MEAN = 1e-3
 
 
 class Task(NamedTuple):
@@ -96,7 +95,7 @@ class _Incumbent(NamedTuple):
 class _Search:
     def __init__(self, method: LShaped, task: Task) -> None:
         self._method, self._losses, self._task = method, method.losses, task
-        self._tail_weight = min(task.tail_weight, 1 - _LEAST_WEIGHT_OF_THE_MEAN)
+        self._tail_weight = min(task.tail_weight, MOST_TAIL_WEIGHT)
         losses, self._work_before = method.losses, method.losses.recourse.work
         first = method.evaluation(method.centre, task.groups)
         self._size = max(np.abs(first.losses).max(), abs(first.fixed_cost)) or 1.0

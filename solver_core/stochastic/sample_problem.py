@@ -10,6 +10,7 @@ import numpy as np
 from scipy.sparse import coo_array
 
 from solver_core.futures.random_model import NO_COLUMN, Kind, RandomModel, Sample
+from solver_core.futures.tail import MOST_TAIL_WEIGHT
 from solver_core.model.arrays import Array
 from solver_core.model.matrix import Matrix
 from solver_core.model.problem import AT_LEAST
@@ -18,7 +19,6 @@ from solver_core.regions.region import NO_OWNER, Criterion, Region
 
 # The model's own adjustable variables count this much, which is enough to make them the best at the ranked numbers.
 _WEIGHT_ON_PAPER = 1e-4
-_LEAST_WEIGHT_OF_THE_MEAN = 1e-3  # It breaks ties between plans that have the same tail.
 
 
 class SampleProblem:
@@ -41,7 +41,7 @@ class SampleProblem:
     ) -> Formulation:
         """`misses` says for each future how far each adjustable row may be missed."""
         region, criteria, first_copy = self._with_copies(base.region, misses), [], len(base.region.columns)
-        tail_weight = min(tail_weight, 1 - _LEAST_WEIGHT_OF_THE_MEAN)
+        tail_weight = min(tail_weight, MOST_TAIL_WEIGHT)
         for at, (objective, own) in enumerate(zip(self._model.problem.objectives, base.criteria, strict=True)):
             if objective.necessity is not None:  # It has asked for a measure of its own.
                 criteria.append(own)
