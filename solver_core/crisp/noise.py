@@ -1,7 +1,7 @@
 """Makes true zeros of what rounding has left of them.
 
-A residual is a share of its own terms, so a row whose only term is 1e-17 would seem wholly broken. Nothing rests on
-these guesses being right: whatever comes of them is checked against the data afterwards.
+A residual is a share of its own terms, so a row whose only term is 1e-17 would seem wholly broken. No answer rests on
+these guesses being right: every plan and dual that comes of them is checked against the data afterwards.
 """
 
 import numpy as np
@@ -9,7 +9,8 @@ import numpy as np
 from solver_core.engines.interface import Basis, LinearProgram
 from solver_core.engines.scaling import Units
 from solver_core.model.arrays import Array
-from solver_core.model.tolerances import CERTIFIED, NOISE, RESOLUTION
+from solver_core.model.matrix import Matrix
+from solver_core.model.tolerances import CERTIFIED, NOISE, RESOLUTION, ROUNDING
 
 
 def clean_plan(lp: LinearProgram, units: Units, x: Array, basis: Basis | None, share: float = NOISE) -> Array:
@@ -40,6 +41,17 @@ def clean_duals(lp: LinearProgram, units: Units, duals: Array, basis: Basis | No
         costs[basic] = np.abs(lp.cost[basic])
     terms = np.abs(matrix.values * duals[matrix.rows])
     return np.where(_unfounded(suspects, matrix.rows, matrix.columns, terms, costs, 10 * NOISE), 0.0, duals)
+
+
+def clean_widths(matrix: Matrix, widths: Array, limit_widths: Array) -> Array:
+    """Of a fuzzy plan's columns, and then of its rows' slacks. A real one counts in some row, beside its limit's."""
+    suspects = _faint(widths)
+    if not suspects.any():
+        return widths
+    rows, first_slack = np.arange(matrix.shape[0]), matrix.shape[1]
+    values, sums = np.append(matrix.columns, first_slack + rows), np.append(matrix.rows, rows)
+    terms = np.append(matrix.magnitudes.values * widths[matrix.columns], widths[first_slack:])
+    return np.where(_unfounded(suspects, values, sums, terms, limit_widths, ROUNDING), 0.0, widths)
 
 
 def _faint(scaled: Array) -> Array:

@@ -90,7 +90,7 @@ def lies_within(values: Array, least: float, most: float) -> bool:
     return not (((sizes < least) & (sizes > 0)) | ((sizes > most) & (sizes < np.inf))).any()
 
 
-def equilibrate(lp: LinearProgram, fits: int = _FITS) -> Units:
+def equilibrate(lp: LinearProgram) -> Units:
     """Curtis and Reid's least squares on the logarithms, which gives one scaled program for all restatements.
 
     Right-hand sides and bounds take part, so values come out near 1 too. Each fit gives less weight to what the last
@@ -109,7 +109,7 @@ def equilibrate(lp: LinearProgram, fits: int = _FITS) -> Units:
     logs[is_limit] -= _TYPICAL_VALUE
 
     fitted, weights = np.zeros(ground + 1), np.where(is_limit, _WEIGHT_OF_A_LIMIT, 1.0)
-    for _ in range(fits):
+    for _ in range(_FITS):
         fitted = _least_squares(heads, tails, logs, weights, fitted)
         misses = logs - fitted[heads] + fitted[tails]
         if np.abs(misses).max(initial=0) < _OUTLIER:

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from solver_core.crisp.noise import clean_widths
 from solver_core.crisp.residuals import row_sizes
 from solver_core.crisp.run import Run
 from solver_core.crisp.solution import Solution
-from solver_core.engines.scaling import equilibrate
 from solver_core.model.arrays import Array, Number
 from solver_core.model.errors import some_names
-from solver_core.model.tolerances import CERTIFIED, NOISE, ROUNDING, allowed
+from solver_core.model.tolerances import ROUNDING, allowed
 from solver_core.regions.fuzzy_vertex import FuzzyVertex
 from solver_core.regions.region import Region
 
@@ -42,7 +42,10 @@ def check_limits(run: Run, plan: Array, activities: Array, has_basis: bool = Tru
     rounding = allowed(ROUNDING, region.exact) * np.concatenate([sizes, row_sizes(region.matrix, sizes)])
     beyond = np.stack([lp.all_lower[:, None] - points[:, :2], points[:, :1:-1] - lp.all_upper[:, None]])
     crosses = beyond[..., 0] > rounding
-    crosses &= _has_real_spread(region, points, crosses.any(axis=0))
+    widths = points[:, 3] - points[:, 0]
+    if not region.exact:  # A value that rests on a bound of 0 would cross it by any spread that rounding has left.
+        widths = clean_widths(region.matrix, widths, problem.rhs[:, 3] - problem.rhs[:, 0])
+    crosses &= widths > 0
     if not crosses.any():
         return run.number(0)
     at_support, at_core = beyond[crosses].T
@@ -61,13 +64,3 @@ def check_limits(run: Run, plan: Array, activities: Array, has_basis: bool = Tru
         "optimum.",
     )
     return level
-
-
-def _has_real_spread(region: Region, points: Array, matters: Array) -> Array:
-    """A value that rests on a bound of 0 would cross it by any spread that rounding has left."""
-    widths = points[:, 3] - points[:, 0]
-    if region.exact or not (matters & (widths > 0) & (widths < CERTIFIED * widths.max())).any():
-        return widths > 0
-    units = equilibrate(region.program(), fits=1)  # rough units will do for telling noise
-    widths = widths / np.concatenate([units.columns, units.rows])
-    return widths > NOISE * widths.max()

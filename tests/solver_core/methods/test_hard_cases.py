@@ -88,6 +88,20 @@ def test_a_fuzzy_plan_that_breaks_a_row_says_how_far_it_holds():
 
 
 @each_engine
+def test_a_spread_that_only_rounding_has_left_crosses_no_bound(engine):
+    rows = "a: 3 x = (2, 3, 4)\n b: 0.1 x - u = 0\n c: 0.2 x - v = 0\n d: 0.3 x - u - v + rest = 0"
+    result = solve(f"Maximize\n x + rest\nSubject To\n {rows}\nEnd", engine=engine)
+    assert result.fuzzy_plan["rest"] == approx([0] * 4) and result.details == {"basis_level": 0}
+
+
+@each_engine
+def test_a_real_spread_in_tiny_units_still_crosses_its_bound(engine):
+    rows = "big: x <= (6e8, 1e9, 14e8)\n small: y <= (6e-7, 1e-6, 14e-7)\n cap: y <= 1.05e-6"
+    result = solve(f"Maximize\n x + 1e9 y\nSubject To\n {rows}\nEnd", engine=engine)
+    assert result.details == {"basis_level": approx(0.875)}
+
+
+@each_engine
 def test_the_fuzzy_objective_is_exact_down_to_the_basis_level(engine):
     random, seen = np.random.default_rng(0), set()
     for seed in range(40):
