@@ -175,6 +175,8 @@ class Decision:
             if len(rows := np.flatnonzero(unmeetable_equalities(model, outcome.plan))) and not outcome.policy:
                 self._warnings.append(risk_warnings.fuzzy_equalities(self._problem, model.adjustable, rows))
                 names = [self._problem.constraints[row] for row in rows.tolist()]
+            elif target and self._may_have_forgotten_to_adjust(outcome):
+                self._warnings += risk_warnings.nothing_adjustable(self._problem)
             self._warnings += risk_warnings.about_the_model(
                 model, target, self._options.is_searched and self._is_searched
             )
@@ -198,6 +200,10 @@ class Decision:
             changes = changes_for_certainty(model, self._solver, self._clock.part(_SHARE_FOR_ADVICE))
             self._warnings += risk_warnings.room_needed(changes, bool(reading.relaxation))
         return findings
+
+    def _may_have_forgotten_to_adjust(self, outcome: Outcome) -> bool:
+        is_advised = any(each.code == "fuzzy_equality" for each in outcome.warnings)
+        return self._is_searched and self._options.adjustable is None and not self._options.periods and not is_advised
 
     def _with_other_plans_judged(self, reading: Reading) -> Reading:
         """Gives each point of a front, and the like, a share of its own, since the main plan's does not apply."""

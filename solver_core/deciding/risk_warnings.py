@@ -5,6 +5,7 @@ from typing import Any
 
 from solver_core.deciding.followers import patterns_to_adjust, pinned_columns
 from solver_core.deciding.question import USUAL_RELIABILITY
+from solver_core.deciding.timing import proposed_timing
 from solver_core.futures.figures import Stress
 from solver_core.futures.random_model import RandomModel
 from solver_core.model.arrays import Array
@@ -37,9 +38,25 @@ def fuzzy_equalities(problem: Problem, adjustable: Array, rows: Array) -> Notice
     )
 
 
+def nothing_adjustable(problem: Problem) -> Iterator[Notice]:
+    """Sales that are fixed beforehand must stay below the lowest likely demand, which can cost half of the profit."""
+    if patterns := [pattern for each in proposed_timing(problem).groups if each.can_wait for pattern in each.patterns]:
+        yield Notice(
+            "nothing_adjustable",
+            f"This plan fixes every variable beforehand. If {listed(patterns, _MOST_PATTERNS)} can wait until the "
+            "numbers are known, name them in the option adjustable, and the plan may do far better.",
+        )
+
+
 def about_the_model(model: RandomModel, target: float | None, was_chosen: bool) -> Iterator[Notice]:
     """Warns where the futures, or the plan's way of following them, are not what the user may think."""
     problem, lines = model.problem, model.inputs.lines
+    if not len(model.kinds):
+        yield Notice(
+            "nothing_uncertain",
+            "No number in this model is uncertain, so all futures are the same, and the figures say nothing of risk. "
+            "Give a low and a high that differ for the numbers that you are not sure of.",
+        )
     if len((pinned := pinned_columns(model)).columns):
         patterns = patterns_to_adjust(problem, model.adjustable, pinned.rows)
         advice = f" Name {listed(patterns, _MOST_PATTERNS)} in the option adjustable too." if patterns else ""

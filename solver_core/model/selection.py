@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from solver_core.model.arrays import Array
-from solver_core.model.errors import Fault, InputError, pointer_to, quoted, suggestion
+from solver_core.model.errors import Fault, InputError, listed, pointer_to, quoted, suggestion
 from solver_core.model.globs import matching
 from solver_core.model.options import Options
 from solver_core.model.problem import Problem
@@ -14,7 +14,8 @@ from solver_core.model.problem import Problem
 def matching_some(pattern: str, names: Sequence[str], kind: str, *path: str | int) -> Sequence[int]:
     """A pattern that matches nothing is a mistake, and ignoring it would leave a plan unprotected."""
     if not len(found := matching(pattern, names)):
-        detail = f"No {kind} is named like {quoted(pattern)}.{suggestion(pattern, names)}"
+        advice = suggestion(pattern, names) or (f" The model has {listed(names)}." if names else "")
+        detail = f"No {kind} is named like {quoted(pattern)}.{advice}"
         raise InputError(Fault(detail, pointer_to(*path)))
     return found
 

@@ -39,7 +39,8 @@ export function nextSteps(job, { tone }) {
 export function actionsFor(job) {
   const link = (text, question) => workButton(text, () => reopen(job, question), { class: "link" });
   return (code) => {
-    if (["fuzzy_equality", "adjustable_is_pinned"].includes(code)) return link("Choose what can wait", ABOUT_TIMING);
+    if (["fuzzy_equality", "adjustable_is_pinned", "nothing_adjustable"].includes(code))
+      return link("Choose what can wait", ABOUT_TIMING);
     if (code === "room_needed") return link("See what stretching a limit does", { kind: "stretch" });
     return (
       ["weights_break_ties", "weights_outweighed", "objectives_added"].includes(code) &&

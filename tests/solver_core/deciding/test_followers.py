@@ -53,3 +53,36 @@ def test_an_adjustable_variable_that_fixed_ones_pin_is_warned_of():
 def test_a_total_of_fixed_variables_may_be_called_adjustable():
     text = "min: total; sum: total = 2 a + b; stock: ship <= a + b; demand: ship >= (1, 2, 3)"
     assert not warned(fuzzyplex.solve(lp_file(text), futures=50, adjustable=["total", "ship"]), "adjustable_is_pinned")
+
+
+FLORIST = """max: 9 sell_roses + 6 sell_tulips - 4 buy_roses - 2 buy_tulips
+    roses: sell_roses <= buy_roses; tulips: sell_tulips <= buy_tulips; cooler: buy_roses + buy_tulips <= 300
+    rose_demand: sell_roses <= (40, 100, 180); tulip_demand: sell_tulips <= (60, 150, 220)"""
+
+
+def test_sales_that_are_fixed_beforehand_are_warned_of_and_the_advice_pays():
+    fixed = fuzzyplex.decide(lp_file(FLORIST), ladder=False, futures=500)
+    patterns = patterns_in(warned(fixed, "nothing_adjustable"))
+    assert patterns == {"sell_*"}
+    waiting = fuzzyplex.decide(lp_file(FLORIST), ladder=False, futures=500, adjustable=list(patterns))
+    means = [each.stress["objectives"][0]["overall_mean"] for each in (fixed, waiting)]
+    assert means[1] > 1.4 * means[0] and not waiting.warnings
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [(FLORIST, {"adjustable": []}), ("max: 4 chairs + 5 tables; wood: 2 chairs + 4 tables <= (90, 100, 105)", {})],
+)
+def test_a_plan_that_is_meant_to_be_fixed_is_not_warned_of(text, options):
+    assert not fuzzyplex.decide(lp_file(text), ladder=False, futures=200, **options).warnings
+
+
+def test_estimates_with_no_spread_are_warned_of():
+    model, estimate = "max: 4 chairs; wood: 2 chairs <= 100", {"row": "wood", "likely": 90}
+    assert warned(fuzzyplex.decide(lp_file(model), data=[estimate | {"low": 90, "high": 90}]), "nothing_uncertain")
+    assert not fuzzyplex.decide(lp_file(model), data=[estimate | {"low": 80, "high": 95}]).warnings
+
+
+def test_a_pattern_that_is_like_no_name_is_answered_with_the_names():
+    with pytest.raises(fuzzyplex.InputError, match=r"like 'x\*'. The model has 'sell_roses', 'sell_tulips'"):
+        fuzzyplex.decide(lp_file(FLORIST), adjustable=["x*"])
