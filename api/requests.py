@@ -99,6 +99,8 @@ def awaited(accepted: dict[str, Any], seconds: float, look: Callable[[], dict[st
     try:
         return waited(accepted["id"], seconds, look)
     except (UnavailableError, NotFoundError):
+        if accepted["state"] == "succeeded":  # Only a repeat finds it so, and must not get it without its result.
+            raise
         return accepted
 
 

@@ -52,5 +52,4 @@ class ArchiveError(UnavailableError):
 
 
 class MissingObjectError(ArchiveError):
-    def __init__(self, detail: str = "The archive lacks this. It may not be mounted, or not wholly restored.") -> None:
-        super().__init__(detail)
+    """The archive answers, but has no object of that name."""

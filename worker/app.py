@@ -19,6 +19,8 @@ from services.webhooks.deliveries import Deliveries
 from worker.pool import SlotPool
 from worker.senders import Senders
 
+_A_DAY = 86_400
+
 _log = logging.getLogger(__name__)
 
 
@@ -35,7 +37,7 @@ def run_worker(settings: Settings, concurrency: int) -> int:
     ]
     if store.archive:
         archiver = Archiver(store, store.archive, settings)
-        chores += [(archiver.move_due, 1), (archiver.empty_trash, 1)]
+        chores += [(archiver.try_out, _A_DAY), (archiver.move_due, 1), (archiver.empty_trash, 1), (archiver.sweep, 1)]
 
     @wakeups.celery.task(name=TASK, shared=False)
     def solve_queued_jobs() -> None:

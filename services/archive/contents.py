@@ -60,7 +60,7 @@ class Contents:
             return self._bundle(reference).part(part)
         except MissingObjectError:
             if self._store.call("EXISTS", key(self._tenant, id)):
-                raise
+                raise ArchiveError(f"The archive lacks {id}. It may not be mounted, or not wholly restored.") from None
             raise not_found("job") from None
 
     def _open(self, reference: bytes) -> Bundle:

@@ -5,7 +5,6 @@ attempt's time is up. One script takes it out again, as it frees the blobs. So w
 has the blobs or refers to a checked copy, and no object is left that nothing knows of.
 """
 
-import logging
 import secrets
 from concurrent.futures import ThreadPoolExecutor
 
@@ -22,15 +21,22 @@ _PORTION, _PORTION_BYTES = 32, 8 * 2**20
 _LEASES_FOR_A_MOVE, _SLOWEST_BYTES_PER_MS = 3, 250
 _BLOBS = ("problem", "result", "base")
 
-_log = logging.getLogger(__name__)
-
 
 class Archiver:
-    """Both chores do one portion, and return whether there may be more."""
+    """Moving and emptying each do one portion, and return whether there may be more."""
 
     def __init__(self, store: Store, objects: ObjectStore, settings: Settings) -> None:
         self._store, self._objects, self._settings = store, objects, settings
         self._is_marker_missing = False
+
+    def try_out(self) -> None:
+        """Write and delete an object, so that a wrong setting is logged now and not at the first move, a day later."""
+        if self._store.call("HGET", "fp:archive", "marker"):
+            self._check_marker()
+        else:
+            self._objects.create()
+        self._objects.put(name := f"_trial-{secrets.token_hex(8)}", b"")
+        self._objects.delete(name)
 
     def move_due(self) -> bool:
         if not self._store.script("find_moves", after_ms=int(self._settings.archive_after_seconds * 1000)):
@@ -60,6 +66,15 @@ class Archiver:
             self._store.call("ZREM", "fp:archive:trash", *names)
         return True
 
+    def sweep(self) -> None:
+        """Trash what is left of deleted tenants. A restored Redis knows of no object that is newer than its backup."""
+        for tenant in self._store.members("fp:archive:deleted"):
+            self._check_marker()
+            for names in self._objects.pages_of_names(tenant):
+                self._store.script("trash_strays", tenant=tenant, names=names)
+            self._check_marker()
+            self._store.call("ZREM", "fp:archive:deleted", tenant)
+
     def _move(self, tenant: str, id: str, name: str) -> None:
         readings = [("GET", key(tenant, id, part)) for part in _BLOBS]
         *blobs, chunks = self._store.calls([*readings, ("HGETALL", key(tenant, id, "history"))])
@@ -68,7 +83,7 @@ class Archiver:
         self._objects.put(name, data)
         self._check_marker()  # A share that has just been unmounted leaves a folder that takes writes.
         if self._objects.get(name) != data:
-            _log.warning("the archive failed", extra={"cause": "A copy differs from what was written."})
+            self._objects.warn("the archive failed", "A copy differs from what was written.")
             raise ArchiveError("The archive did not keep what it was given.")
         sizes = {"size": len(data), "freed": sum(map(memory_for, parts.values())), "least_bytes": RECORD_BYTES}
         facts = {"tenant": tenant, "id": id, "name": name, "reference": reference, "format": ARCHIVE_FORMAT}
@@ -88,7 +103,7 @@ class Archiver:
         except MissingObjectError:
             if not self._is_marker_missing:
                 cause = f"It lacks the file {marker.decode()}, so it is not the one that holds this service's jobs."
-                _log.warning("the archive is not used", extra={"cause": cause})
+                self._objects.warn("the archive is not used", cause)
             self._is_marker_missing = True
             raise
         self._is_marker_missing = False

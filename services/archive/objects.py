@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -18,6 +19,8 @@ from services.errors import ArchiveError, MissingObjectError
 
 _READ_SECONDS, _WRITE_SECONDS = 5, 600
 _PAUSE_SECONDS = 1
+_NAMES_IN_A_PAGE = 500
+_S3_ERROR_CODE, _NO_BUCKET = re.compile(r"<Code>(\w+)</Code>"), "NoSuchBucket"
 
 _log = logging.getLogger(__name__)
 
@@ -59,6 +62,14 @@ class ObjectStore:
                 (self._folder / f"{name}#1").unlink(missing_ok=True)
             self._reader.delete(name)
 
+    def pages_of_names(self, folder: str) -> Iterator[list[str]]:
+        with self._own_errors():
+            for page in self._reader.list(folder, chunk_size=_NAMES_IN_A_PAGE):
+                yield [each["path"] for each in page]
+
+    def warn(self, message: str, cause: str) -> None:
+        _log.warning(message, extra={"archive": self._url, "cause": cause.strip()})
+
     @cached_property
     def _reader(self) -> Any:
         return self._opened(_READ_SECONDS)
@@ -88,14 +99,19 @@ class ObjectStore:
             self._next_trial = time.monotonic() + _READ_SECONDS  # One request at a time finds out whether it is back.
         try:
             yield
-        except FileNotFoundError as error:
-            self._failure = None
-            raise MissingObjectError from error
         except (BaseError, OSError, ValueError) as error:
+            # The rest of S3's reply can repeat the request, with its credentials.
+            code = "".join(_S3_ERROR_CODE.findall(str(error))[:1])
+            if isinstance(error, FileNotFoundError) and code != _NO_BUCKET:
+                self._failure = None
+                raise MissingObjectError from error
             if not self._failure:
-                _log.warning("the archive failed", extra={"cause": str(error).partition("\n")[0]})
+                self.warn(
+                    "the archive failed", " ".join([str(error).partition("\n")[0].partition("<")[0].strip(), code])
+                )
             is_denied = isinstance(error, PermissionDeniedError | UnauthenticatedError | PermissionError)
             cause = "denies the service access" if is_denied else "cannot be reached"
+            cause = "is set to a bucket that does not exist" if code == _NO_BUCKET else cause
             self._failure = f"The archive, which holds older jobs' models, results and histories, {cause}."
             self._next_trial = time.monotonic() + _PAUSE_SECONDS
             raise ArchiveError(self._failure) from error

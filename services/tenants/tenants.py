@@ -129,6 +129,8 @@ class Tenants:
         for start in range(0, len(rest), PORTION):
             self.store.call("UNLINK", *rest[start : start + PORTION])
         self.store.call("HDEL", "fp:retention", name)
+        if self.store.call("EXISTS", "fp:archive"):
+            self.store.call("ZADD", "fp:archive:deleted", 0, name)
         self.store.calls([("ZREM", "fp:turns", name), ("SREM", "fp:tenants", name), ("DEL", record)])
 
     def _change(self, name: str, fields: Mapping[str, Any], **request: Any) -> None:

@@ -146,24 +146,51 @@ def test_a_bucket_that_is_down_or_garbles_stops_nothing_else():
 def test_a_folder_that_is_not_mounted_is_not_written_to_and_damage_is_seen(tmp_path):
     folder = tmp_path / "share"
     with Stack(archive_url=folder.as_uri(), archive_after_seconds=0, concurrency=1) as stack:
-        account = stack.tenant()
-        old = account.solve(MIX)
+        account, once = stack.tenant(), {"Idempotency-Key": "once"}
+        old = account.post("/v1/jobs?wait=60", json=MIX, headers=once).json()
         eventually(lambda: is_archived(stack, account))
         away = folder.rename(tmp_path / "away")
         folder.mkdir()
         new = account.solve(MIX)
         eventually(lambda: "the archive is not used" in stack.workers[0].log.read_text())
         assert (files_in(folder), account.job(new)) == (set(), new)
-        assert "not be mounted" in account.get(f"/v1/jobs/{old['id']}").json()["detail"]
+        assert f"{old['id']}. It may not be mounted" in account.get(f"/v1/jobs/{old['id']}").json()["detail"]
+        assert account.post("/v1/jobs?wait=5", json=MIX, headers=once).status_code == 503
 
         away.replace(folder)
         eventually(lambda: is_archived(stack, account))
+        assert account.post("/v1/jobs?wait=5", json=MIX, headers=once).json() == old
         (file,) = folder.glob(f"*/{old['id']}.*")
         file.write_bytes(file.read_bytes().replace(b"optimal", b"optimum"))
         assert "damaged" in account.get(f"/v1/jobs/{old['id']}").json()["detail"]
         file.with_name(f"{file.name}#1").write_text("what a killed worker had begun to write")
         account.delete(f"/v1/jobs/{old['id']}")
         eventually(lambda: not [*folder.glob(f"*/{old['id']}.*")])
+
+
+@pytest.mark.parametrize("kind", ["folder", "bucket"])
+def test_deleting_a_tenant_also_removes_objects_that_a_restored_redis_does_not_know(kind, tmp_path):
+    with Bucket() as bucket:
+        where = bucket.settings if kind == "bucket" else {"archive_url": tmp_path.as_uri()}
+        names = bucket.names if kind == "bucket" else lambda: files_in(tmp_path)
+        with Stack(archive_after_seconds=0, concurrency=1, **where) as stack:
+            account, other = stack.tenant(), stack.tenant()
+            forgotten, kept = account.solve(MIX), other.solve(MIX)
+            eventually(lambda: is_archived(stack, account) and is_archived(stack, other))
+            stack.redis.hdel(f"fp:t:{account.name}:{forgotten['id']}", "archive")
+            # A tenant of the same name may be made again before the sweep, and must lose nothing by it.
+            stack.redis.zadd("fp:archive:deleted", {other.name: 0})
+            stack.tenants.delete(account.name)
+            eventually(lambda: not stack.redis.exists("fp:archive:deleted", "fp:archive:trash"))
+            assert (of_tenant(names(), account), other.job(kept)) == (set(), kept)
+
+
+def test_a_worker_says_at_its_start_that_the_bucket_does_not_exist(bucket):
+    with Stack(concurrency=1, **bucket.settings | {"archive_url": "s3://mistyped/jobs"}) as stack:
+        lines = stack.workers[0].log.read_text
+        line = eventually(lambda: next((each for each in lines().splitlines() if "the archive failed" in each), None))
+        assert ("s3://mistyped/jobs" in line, "NoSuchBucket" in line) == (True, True)
+        assert stack.tenant().solve(MIX)["state"] == "succeeded"
 
 
 def test_each_tenant_has_its_own_retention():
