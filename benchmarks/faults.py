@@ -40,7 +40,7 @@ class Audit:
 def fault_run(
     jobs: int, seed: int, server: str, seconds: float, failovers: bool = False, archive: bool = False
 ) -> Audit:
-    """Submissions are spread over `seconds`, and kills go on until the last is accepted."""
+    """Submissions are spread over `seconds`, and kills go on until the last job has been taken from the queue."""
     settings = {"lease_seconds": 3, "webhook_timeout_seconds": 5, "webhook_retry_seconds": ",".join("1" * 20)}
     with ExitStack() as held:
         servers = held.enter_context(Replicated(server, replicas=2)) if failovers else None
@@ -59,7 +59,7 @@ def fault_run(
         with loaded(stack, 1, heavy, _SECONDS_BETWEEN_HEAVY_REQUESTS) as replies:
             senders = [pool.submit(each.send, len(range(at, jobs, 3)), seconds) for at, each in enumerate(workloads)]
             killer = _Killer(stack, servers, folder, random.Random(seed))
-            while killer.untried or not all(sender.done() for sender in senders):
+            while killer.untried or not all(each.done() for each in senders) or any(map(Workload.has_queue, workloads)):
                 killer.strike(pause=max(1, seconds / 120))
             for sender in senders:
                 sender.result()

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import fuzzyplex
 from benchmarks.models import production_plan
 from benchmarks.receiver import Receiver
-from benchmarks.stack import Account
+from benchmarks.stack import Account, eventually
 
 _MODELS, _CHANGES = 60, 5
 _LABELS = {f"label-{at}": "x" * 200 for at in range(20)}  # with these, twenty jobs are staged in portions
@@ -65,6 +65,9 @@ class Workload:
                     return
                 time.sleep(max(0, began + seconds * done / jobs - time.monotonic()))
                 self.kinds[turn % len(self.kinds)](client, min(size, jobs - done))
+
+    def has_queue(self) -> bool:
+        return bool(eventually(lambda: self.account.get("/v1/usage").json().get("usage"), 300)["queued_jobs"])
 
     def is_at_rest(self) -> bool:
         reply, names = self.account.get("/v1/usage"), ("queued_jobs", "running_jobs", "pending_deliveries")
