@@ -42,7 +42,8 @@ async function signIn(code) {
   try {
     storeKey((await (await send("POST", "console/sign-in", {}, undefined, code)).json()).key, true);
   } catch (error) {
-    const spent = "That link has been used, or is too old. Enter the key, or make a new link with fuzzyplex tenant link.";
+    const spent =
+      "That link has been used, or is too old. Enter the key, or make a new link with fuzzyplex tenant link.";
     if (!storedKey()) return askForKey(error.status === 401 ? spent : error.message);
   }
   await route();
