@@ -26,5 +26,11 @@ def save_filled(path: str | None, problem: Problem, result: Result) -> None:
         click.echo(f"{path!r} was not written: there is no plan.", err=True)
         return
     save(path, formats.fill_workbook(workbook.file, result.plan, workbook.sheet))
+    if result.policy or (result.stress and result.stress["adjustable"]):
+        click.echo(
+            f"In {path!r}, what is decided later stands as on paper, while the input cells keep their own numbers. "
+            "So those cells may miss a limit there. Act only on what the plan fixes now.",
+            err=True,
+        )
     if ending_of(path) != workbook.ending:
         click.echo(f"Excel will open {path!r} only once its name ends in .{workbook.ending}.", err=True)

@@ -183,7 +183,7 @@ class Decision:
             self._warnings += [*outcome.warnings, *only_first_step(self._problem, self._options)]
             policy = outcome.policy
             findings = Findings(
-                stress, policy=policy_summary(model, policy, self._options, outcome.plan) if policy else None
+                stress, policy=policy_summary(model, policy, self._options, outcome.plan, stress) if policy else None
             )
         if stress and model.adjustable.any() and self._comparer.is_on_paper:
             self._warnings += risk_warnings.better_on_paper(reading.objectives, stress)

@@ -57,6 +57,7 @@ class PolicySummary:
     periods: list[str]
     now: Annotated[dict[str, float], "What to do now. The plan's other values are those for the ranked numbers."]
     later: Annotated[list[LaterDecision], "How the policy sets each of the other variables over the futures."]
+    next_reliability: Annotated[float | None, "To ask for in the next period, so that all periods keep today's."] = None
 
 
 @dataclass(frozen=True)

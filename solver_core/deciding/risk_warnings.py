@@ -10,6 +10,7 @@ from solver_core.futures.figures import Stress
 from solver_core.futures.random_model import RandomModel
 from solver_core.model.arrays import Array
 from solver_core.model.errors import Notice, listed, some_names
+from solver_core.model.periods import as_option
 from solver_core.model.problem import Problem
 from solver_core.reports.layout import figure
 from solver_core.reports.phrases import amount
@@ -40,12 +41,15 @@ def fuzzy_equalities(problem: Problem, adjustable: Array, rows: Array) -> Notice
 
 def nothing_adjustable(problem: Problem) -> Iterator[Notice]:
     """Sales that are fixed beforehand must stay below the lowest likely demand, which can cost half of the profit."""
-    if patterns := [pattern for each in proposed_timing(problem).groups if each.can_wait for pattern in each.patterns]:
-        yield Notice(
-            "nothing_adjustable",
-            f"This plan fixes every variable beforehand. If {listed(patterns, _MOST_PATTERNS)} can wait until the "
-            "numbers are known, name them in the option adjustable, and the plan may do far better.",
-        )
+    timing, advice = proposed_timing(problem), []
+    if patterns := [pattern for each in timing.groups if each.can_wait for pattern in each.patterns]:
+        names = listed(patterns, _MOST_PATTERNS)
+        advice.append(f"If {names} can wait until the numbers are known, name them in the option adjustable.")
+    if timing.periods:
+        advice.append(f"If you can plan again in each period, set the option periods to {as_option(timing.periods)}.")
+    if advice:
+        opening = "This plan fixes every variable beforehand, and one that waits may do far better."
+        yield Notice("nothing_adjustable", " ".join([opening, *advice]))
 
 
 def about_the_model(model: RandomModel, target: float | None, was_chosen: bool) -> Iterator[Notice]:
@@ -71,14 +75,15 @@ def about_the_model(model: RandomModel, target: float | None, was_chosen: bool) 
         worth = round(lines.effective_count)
         count = f"{len(lines):,} lines" + (f", which count as {worth:,} by their weights" if worth < len(lines) else "")
         hope = (
-            "It is also hopeful, since the plan was chosen on those same lines."
+            "Both are hopeful, since the plan was chosen on those same lines."
             if was_chosen
-            else "It is also hopeful if the plan was made with those lines in mind."
+            else "Both are hopeful if the plan was made with those lines in mind."
         )
         yield Notice(
             "few_observations",
-            f"The observations have only {count}, so the share of futures in which the plan holds is rough. {hope} "
-            "Go by the low end of its interval, or add more lines.",
+            f"The observations have only {count}, so the share of futures in which the plan holds is rough. So is "
+            f"a bad future, which rests on {model.tail * worth:.2g} of them. {hope} Go by the low end of the share's "
+            "interval, or add more lines.",
         )
     if len(untied := model.inputs.untied):
         yield Notice(

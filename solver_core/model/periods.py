@@ -95,6 +95,13 @@ def likely_periods(problem: Problem, among: Array | None = None) -> list[str]:
     return []
 
 
+def as_option(periods: Sequence[str]) -> str:
+    """Gives the periods as a user would type them."""
+    first, last = periods[0], periods[-1]
+    is_range = len(periods) > 2 and all(each.isdecimal() for each in periods) and int(last) - int(first) < len(periods)
+    return f"{first}..{last}" if is_range else ",".join(periods)
+
+
 def _is_linked(problem: Problem, columns: Array, periods: list[str]) -> bool:
     of_column = np.zeros(len(problem.variables), dtype=int)
     of_column[columns] = _periods_of([problem.variables[at] for at in columns.tolist()], periods, _WORD_OR_NUMBER)

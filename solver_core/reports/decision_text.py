@@ -3,7 +3,15 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from solver_core.reports.outlook import Lead, is_replanned, lead_over_paper, lead_over_today, measure_in_words, outlooks
+from solver_core.reports.outlook import (
+    Lead,
+    is_replanned,
+    lead_over_paper,
+    lead_over_today,
+    measure_in_words,
+    outlooks,
+    warning_codes,
+)
 from solver_core.reports.phrases import amount, percent, series
 
 Document = Mapping[str, Any]
@@ -92,8 +100,16 @@ def what_waits(result: Document) -> str:
         return ""
     count = f"{len(later):,} {'other ' * bool(fixed)}variables are" if len(later) > 1 else f"{later[0]} is"
     if result.get("policy"):
-        return f"{count} decided later, knowing only the past. Plan again when each period's numbers are in."
+        again = f"Plan again when each period's numbers are in.{_next_reliability(result)}"
+        return f"{count} decided later, knowing only the past. {again}"
     return f"{count} decided once the numbers are known."
+
+
+def _next_reliability(result: Document) -> str:
+    wanted = result["policy"].get("next_reliability")
+    if not wanted or wanted == result["options"].get("reliability"):
+        return ""
+    return f" Next time ask for a reliability of {wanted:g}, since this period uses up part of the risk."
 
 
 def what_matters(result: Document) -> str:
@@ -118,7 +134,8 @@ def _gain(result: Document) -> str:
     if paper and not paper.holds:
         sentences.append("The plan chosen on paper holds in no future.")
     elif paper and not paper.is_level and len(result["objectives"]) == 1:  # The table has all of several.
-        is_price = paper.mean < 0 and _is_riskier(paper.holds, result)
+        # Over periods the other plan differs only in its first step, so this is not the whole price.
+        is_price = paper.mean < 0 and _is_riskier(paper.holds, result) and not result.get("policy")
         but = f", which holds in only {percent(paper.holds)}" if _is_riskier(paper.holds, result) else ""
         opening = "The price of this safety: beside" if is_price else "Beside"
         sentences.append(f"{opening} {paper.other}{but}, {paper.outlook.name} is {paper.in_words()}.")
@@ -142,9 +159,11 @@ def _room_left(result: Document) -> str:
     if not (best := result.get("best_possible")):
         return ""
     measure = measure_in_words(result)
+    # The bound takes the lines for the whole truth, which a few of them are not.
+    opening = "On these few observations" if "few_observations" in warning_codes(result) else "Very likely"
     if best["gap"] <= 1e-6 * abs(best["value"]):
-        return f"Very likely, no plan does better {measure}."
-    return f"Very likely, no plan is more than {amount(best['gap'])} better {measure}."
+        return f"{opening}, no plan does better {measure}."
+    return f"{opening}, no plan is more than {amount(best['gap'])} better {measure}."
 
 
 def _cheap_safety(result: Document) -> str:
@@ -203,7 +222,7 @@ def _price(result: Document) -> str:
     other_plan = f"the plan that takes no care, which holds in {percent(plain['holds'])}"
     if not changes:
         return f"It is as good {where} as {other_plan}."
-    opening = f"The price of this safety: {where}" if is_cost else where.capitalize()
+    opening = f"The price of this safety: {where}" if is_cost and not result.get("policy") else where.capitalize()
     return f"{opening}, {series(changes)} than under {other_plan}."
 
 

@@ -108,6 +108,8 @@ def _figures_shown(result: Document) -> list[tuple[str, int, str]]:
 def _ranked_by(result: Document, is_by_tail: bool) -> str:
     names, measure = series([each["name"] for each in result["objectives"]], 3), measure_in_words(result)
     careless = "No care is the plan on paper with no room for bad luck."
+    if result.get("policy"):
+        careless = "No care takes only its first step from the plan on paper, and then goes on with this plan's care."
     if len(result["objectives"]) > 1:
         best, zigzag = f"balance of {names} (by {result['method']})", " One goal alone may rise and fall down the list."
     else:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from solver_core.reports.decision_terminal import closing, opening, plan_sections, risk_sections
+from solver_core.reports.decision_text import what_to_do
 from solver_core.reports.layout import MOST_LINES, figure, prose, table
 from solver_core.reports.outlook import is_replanned
 from solver_core.reports.phrases import percent
@@ -22,7 +23,8 @@ _STATUS_WORDS = {
 
 def render_report(result: Mapping[str, Any]) -> str:
     heading, *rest = solver_sections(result)
-    meaning = [] if result["plan"] is None else opening(result)
+    meaning = [] if result["plan"] is None else [*opening(result)]
+    meaning += [prose(what_to_do(result))] if result.get("policy") else []  # Its plan is not all to be acted on.
     return _joined([heading, *meaning, *risk_sections(result), closing(result), *rest, *_warnings(result)])
 
 

@@ -62,6 +62,7 @@ def other_plan_xlsx(document: Document, other: OtherPlan) -> bytes:
         result["policy"] = {
             **policy,
             "now": now,
+            "next_reliability": None,
             "later": [{"name": each["name"], "after": each["after"]} for each in policy["later"]],
         }
     pages = [replace(_plan(result), lead=lead), _plan_tables(result)]

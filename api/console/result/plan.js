@@ -13,8 +13,10 @@ export function planTables(result, holder, families) {
   const names = Object.keys(plan);
   const now = fixedPart(result, plan);
   const [fixed, later] = [Object.keys(now), names.filter((name) => !Object.hasOwn(now, name))];
+  const next = holder === result && result.policy?.next_reliability;
+  const advice = next > result.options.reliability ? ` Next time ask for a reliability of ${next}.` : "";
   const explanation = result.policy
-    ? "This is the whole plan if the numbers come in as expected. Plan again each period, with what has happened."
+    ? `This is the whole plan if the numbers come in as expected. Plan again each period, with what has happened.${advice}`
     : "These can follow the numbers. Shown are their values if the numbers come in as expected.";
   const ranges = holder === result && result.policy?.later.length > 0 && result.policy.later;
   return [

@@ -4,6 +4,7 @@ from pytest import approx
 
 import fuzzyplex
 from solver_core.model.periods import likely_periods
+from solver_core.reports import render_report
 from tests.solver_core.deciding.stock import best_policy_value, demands, lost_sales, newsvendor_value
 from tests.solver_core.models import lp_file
 
@@ -132,3 +133,36 @@ def test_past_demand_in_a_running_total_is_known_and_not_drawn_again():
     best = best_policy_value(months, price, cost, 0, capacity)
     assert result.stress["objectives"][0]["mean"] == approx(best, rel=0.015)
     assert best * 0.997 <= result.best_possible["bound"] <= best * 1.03
+
+
+def orders(months, opening):
+    """Each order comes before its month's demand, and the stock must never run out."""
+    past = [months[: at + 1] for at in range(len(months))]
+    rows = "".join(
+        f"; supply_{own[-1]}: {' + '.join(f'order_{at}' for at in own)} >= "
+        f"(= {' + '.join(f'demand_{at}' for at in own)} - {opening})"
+        for own in past
+    )
+    parameters = "".join(f"Parameter demand_{at} = (50, 100, 180); " for at in months)
+    costs = " + ".join(f"{20 + 4 * (len(months) - step)} order_{at}" for step, at in enumerate(months))
+    return lp_file(f"{parameters}min: {costs}{rows}")
+
+
+def test_planning_again_for_the_advised_reliability_keeps_the_first_promise():
+    months, stock, asked, holds = ["jan", "feb", "mar", "apr"], 20, 0.9, 1
+    for done in range(len(months)):
+        result = fuzzyplex.decide(orders(months[done:], stock), periods=months[done:], reliability=asked, ladder=False)
+        level = stock + result.plan[f"order_{months[done]}"]
+        holds *= 1 - max(180 - level, 0) ** 2 / (130 * 80)  # by the triangle's upper tail
+        if done == 0:
+            assert f"reliability of {result.policy['next_reliability']}," in " ".join(
+                render_report(result.to_dict()).split()
+            )
+        stock, asked = level - 110, result.policy["next_reliability"]
+    assert (holds, asked) == (approx(0.9, abs=0.015), None)
+
+
+def test_a_plan_that_fixes_every_month_now_is_told_of_periods():
+    result = fuzzyplex.decide(orders(["jan", "feb", "mar"], 20), ladder=False, futures=300)
+    (warning,) = result.warnings
+    assert (warning["code"], warning["message"].endswith("periods to jan,feb,mar.")) == ("nothing_adjustable", True)

@@ -71,6 +71,7 @@ def test_the_interval_goes_by_the_lines_and_not_by_the_draws():
     assert (few.stress["holds"], few.stress["holds_interval"]) == (0.5, approx([0.299, 0.701], abs=0.001))
     assert many.stress["holds_interval"] == approx([0.478, 0.522], abs=0.001)
     assert ("few_observations" in codes(few), "few_observations" in codes(many)) == (True, False)
+    assert any("a bad future, which rests on 1 of them" in each["message"] for each in few.warnings)
 
 
 def test_an_observed_price_that_no_row_has_leaves_the_share_sharp_and_is_a_driver():

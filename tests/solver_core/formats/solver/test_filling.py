@@ -108,3 +108,5 @@ def test_from_a_workbook_to_a_decision_in_it(tmp_path, monkeypatch):
     # One future in twenty has less wood than 70.
     assert values((tmp_path / "copy.xlsx").read_bytes())["D4"] == pytest.approx(69, abs=2)
     assert "would be lost" in run("solve", "own.xlsx", "--fill", "own.xlsx").stderr
+    waiting = run("decide", "own.xlsx", "--data", "inputs.csv", "--adjustable", "chairs", "--fill", "later.xlsx")
+    assert ["may miss a limit there" in each.stderr for each in (decided, waiting)] == [False, True]
