@@ -82,8 +82,8 @@ def about_the_model(model: RandomModel, target: float | None, was_chosen: bool) 
         yield Notice(
             "few_observations",
             f"The observations have only {count}, so the share of futures in which the plan holds is rough. So is "
-            f"a bad future, which rests on {round(model.tail * worth, 1):g} of them. {hope} Go by the low end of the share's "
-            "interval, or add more lines.",
+            f"a bad future, which rests on {round(model.tail * worth, 1):g} of them. {hope} Go by the low end of "
+            "the share's interval, or add more lines.",
         )
     if len(untied := model.inputs.untied):
         yield Notice(
