@@ -6,8 +6,8 @@ from typing import Any
 import orjson
 from marshmallow import Schema, fields
 
-from api.tasks import File, TaskContext, parsed_result
-from services.errors import ConflictError, NotFoundError
+from api.tasks import File, TaskContext, filled_with, job_problem, parsed_result
+from services.errors import NotFoundError
 from services.jobs.jobs import Jobs
 from services.jobs.validation import size_of
 from services.models.parsing import Overrides, opened
@@ -18,7 +18,6 @@ from solver_core.formats import (
     as_document,
     detect_format,
     dump_json,
-    fill_workbook,
     holds_only_estimates,
     is_workbook,
     load,
@@ -104,19 +103,12 @@ def job_workbook(context: TaskContext, tenant: Tenant, job_id: str) -> bytes:
     # Every look at a result asks for this, so a model that can hold no workbook is not parsed.
     if not (is_workbook(sent) or b'"base64"' in sent or b'"model"' in sent):
         return dump_json(None)
-    return dump_json(_workbook_of(_problem_of(context, tenant, job_id), context.limits))
+    return dump_json(_workbook_of(job_problem(context, tenant, job_id), context.limits))
 
 
 def model_workbook(context: TaskContext, tenant: Tenant, version_id: str) -> bytes:
     problem = Models(context.store, tenant).reader(version_id, context.parsed)({})
     return dump_json(_workbook_of(problem, context.limits))
-
-
-def _problem_of(context: TaskContext, tenant: Tenant, job_id: str) -> Problem:
-    models = Models(context.store, tenant)
-    return Jobs(context.store, tenant.name).problem(
-        job_id, context.limits, lambda id: models.reader(id, context.parsed)
-    )
 
 
 def _sheet_in(overrides: Overrides) -> Overrides:
@@ -148,6 +140,4 @@ def other_plan_file(context: TaskContext, tenant: Tenant, job_id: str, key: str,
         raise NotFoundError("The result has no such plan.")
     if not is_filled:
         return File.of("xlsx", [other_plan_xlsx(result, other)])
-    if not (workbook := _problem_of(context, tenant, job_id).workbook):
-        raise ConflictError("The job's model did not come as a workbook with a saved Solver model.")
-    return File.of(workbook.ending, [fill_workbook(workbook.file, other.plan, workbook.sheet, context.limits)])
+    return filled_with(context, tenant, job_id, result | {"plan": other.plan})

@@ -1,7 +1,7 @@
 """The work whose cost grows with a model's size. It runs in a reader process, so what goes in and out is plain data."""
 
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
@@ -113,11 +113,15 @@ def validate(context: TaskContext, tenant: Tenant, body: bytes, given: Given) ->
     }
 
 
-def problem_file(context: TaskContext, tenant: Tenant, job_id: str, kind: str | None) -> File:
+def job_problem(context: TaskContext, tenant: Tenant, job_id: str) -> Problem:
     jobs, models = Jobs(context.store, tenant.name), Models(context.store, tenant)
+    return jobs.problem(job_id, context.limits, lambda id: models.reader(id, context.parsed))
+
+
+def problem_file(context: TaskContext, tenant: Tenant, job_id: str, kind: str | None) -> File:
     if not kind:
-        return _as_sent(jobs.sent(job_id))
-    return _written(jobs.problem(job_id, context.limits, lambda id: models.reader(id, context.parsed)), kind)
+        return _as_sent(Jobs(context.store, tenant.name).sent(job_id))
+    return _written(job_problem(context, tenant, job_id), kind)
 
 
 def model_file(context: TaskContext, tenant: Tenant, version_id: str, kind: str | None) -> File:
@@ -140,9 +144,12 @@ def result_file(context: TaskContext, tenant: Tenant, job_id: str, kind: str) ->
 
 
 def filled_workbook(context: TaskContext, tenant: Tenant, job_id: str) -> File:
-    result, models = parsed_result(context, tenant, job_id), Models(context.store, tenant)
-    jobs = Jobs(context.store, tenant.name)
-    workbook = jobs.problem(job_id, context.limits, lambda id: models.reader(id, context.parsed)).workbook
+    return filled_with(context, tenant, job_id, parsed_result(context, tenant, job_id))
+
+
+def filled_with(context: TaskContext, tenant: Tenant, job_id: str, result: Mapping[str, Any]) -> File:
+    """Put this result's plan into the job's workbook."""
+    workbook = job_problem(context, tenant, job_id).workbook
     if not workbook:
         raise ConflictError("The job's model did not come as a workbook with a saved Solver model.")
     if result["plan"] is None:
