@@ -10,7 +10,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from solver_core.engines.highs_instance import changed_options, floats, iterations_of, run_highs
+from solver_core.engines.highs_instance import STATUSES, changed_options, floats, iterations_of, run_highs
 from solver_core.engines.highs_log import LOG_SETTINGS, PivotLog
 from solver_core.engines.highs_model import LiveModel
 from solver_core.engines.interface import Basis, LinearProgram, Outcome, Path, Recorder, Status
@@ -21,12 +21,8 @@ from solver_core.model.arrays import Array
 
 _MODEL = highspy.HighsModelStatus
 _STATUSES: dict[Any, Status] = {
-    _MODEL.kOptimal: "optimal",
-    _MODEL.kInfeasible: "infeasible",
-    _MODEL.kUnbounded: "unbounded",
+    **STATUSES,
     _MODEL.kUnboundedOrInfeasible: "unbounded",  # whoever asks for the proof finds out which
-    _MODEL.kTimeLimit: "time_limit",
-    _MODEL.kInterrupt: "time_limit",
     _MODEL.kIterationLimit: "iteration_limit",
 }
 _NO_OPTIMUM = (_MODEL.kInfeasible, _MODEL.kUnbounded, _MODEL.kUnboundedOrInfeasible)

@@ -11,7 +11,7 @@ from solver_core.engines.interface import LinearProgram, Status
 from solver_core.model.arrays import Array
 
 _MODEL = highspy.HighsModelStatus
-# For the solvers that certify nothing. Any other ending is numerical trouble.
+# The endings that every solver here knows. One that a solver does not add is numerical trouble.
 STATUSES: dict[Any, Status] = {
     _MODEL.kOptimal: "optimal",
     _MODEL.kInfeasible: "infeasible",
