@@ -78,11 +78,6 @@ class RandomModel:
         return np.append(self.adjustable, False)[self.columns]
 
     @cached_property
-    def cell_sources(self) -> Any:
-        """A sparse matrix of (cells, sources), which is true where the cell depends on the source."""
-        return self.inputs.of_cells @ self.inputs.sources.of_inputs()
-
-    @cached_property
     def is_independent(self) -> bool:
         """Whether the rows are affine in independent fuzzy inputs, and no two rows have one in common."""
         inputs, cells = self.inputs, np.flatnonzero(self.kinds != Kind.COST)

@@ -2,8 +2,8 @@
 
 import csv
 import io
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -23,7 +23,6 @@ class Page:
     header: Sequence[str | None]
     lines: Sequence[Sequence[Any]]
     lead: Sequence[str] = ()
-    formats: Mapping[str | None, str] = field(default_factory=dict)  # number formats, by heading
 
 
 class Styled(NamedTuple):
@@ -62,8 +61,7 @@ def write_workbook(pages: Iterable[Page]) -> bytes:
             for column, title in enumerate(page.header):
                 cells = [title, *(line[column] for line in page.lines[:_LINES_MEASURED] if column < len(line))]
                 width = max(map(_width_of, cells))
-                shown_as = book.add_format({"num_format": page.formats[title]}) if title in page.formats else None
-                sheet.set_column(column, column, min(max(width, _WIDTHS.start), _WIDTHS.stop), shown_as)
+                sheet.set_column(column, column, min(max(width, _WIDTHS.start), _WIDTHS.stop))
                 style = over_numbers if any(map(_is_number, cells)) else heading
                 _write(sheet, top, column, title or "", style if any(page.header) else None)
             for row, sentence in enumerate(page.lead):
