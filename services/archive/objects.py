@@ -68,7 +68,7 @@ class ObjectStore:
                 yield [each["path"] for each in page]
 
     def warn(self, message: str, cause: str) -> None:
-        _log.warning(message, extra={"archive": self._url, "cause": cause.strip()})
+        _log.warning(message, extra={"archive": self._url, "cause": cause})
 
     @cached_property
     def _reader(self) -> Any:
@@ -100,22 +100,26 @@ class ObjectStore:
         try:
             yield
         except (BaseError, OSError, ValueError) as error:
-            # The rest of S3's reply can repeat the request, with its credentials.
-            code = "".join(_S3_ERROR_CODE.findall(str(error))[:1])
+            code = found[1] if (found := _S3_ERROR_CODE.search(str(error))) else ""
             if isinstance(error, FileNotFoundError) and code != _NO_BUCKET:
                 self._failure = None
                 raise MissingObjectError from error
             if not self._failure:
-                self.warn(
-                    "the archive failed", " ".join([str(error).partition("\n")[0].partition("<")[0].strip(), code])
-                )
-            is_denied = isinstance(error, PermissionDeniedError | UnauthenticatedError | PermissionError)
-            cause = "denies the service access" if is_denied else "cannot be reached"
-            cause = "is set to a bucket that does not exist" if code == _NO_BUCKET else cause
-            self._failure = f"The archive, which holds older jobs' models, results and histories, {cause}."
+                # The rest of S3's reply can repeat the request, with its credentials.
+                opening = re.split(r"[\n<]", str(error))[0].strip()
+                self.warn("the archive failed", f"{opening} {code}".strip())
+            fault = _fault(error, code)
+            self._failure = f"The archive, which holds older jobs' models, results and histories, {fault}."
             self._next_trial = time.monotonic() + _PAUSE_SECONDS
             raise ArchiveError(self._failure) from error
         self._failure = None
+
+
+def _fault(error: Exception, code: str) -> str:
+    if code == _NO_BUCKET:
+        return "is set to a bucket that does not exist"
+    is_denied = isinstance(error, PermissionDeniedError | UnauthenticatedError | PermissionError)
+    return "denies the service access" if is_denied else "cannot be reached"
 
 
 def _sync(path: Path) -> None:
