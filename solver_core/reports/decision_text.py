@@ -39,11 +39,11 @@ def decision_sentences(result: Document) -> list[str]:
 
 
 def remarks(result: Document) -> list[str]:
-    """Gives those of the sentences whose figures the result does not give ready."""
+    """Gives those of the sentences that a view of the result's own figures does not say."""
     if result["plan"] is None:
         return []
     drawn = [_price(result), _what_stretches(stress)] if (stress := result.get("stress")) else []
-    return [each for each in (_compromise(result), *drawn) if each]
+    return [each for each in (_compromise(result), *drawn, _room_left(result)) if each]
 
 
 def notes_on_figures(result: Document) -> list[str]:

@@ -1,5 +1,4 @@
 // What to do, how often that holds, what it earns and what fails first: for the result's plan, or another that it lists.
-import { amount } from "../amounts.js";
 import { downloadButton } from "../api.js";
 import { button, fill, h, note, userText } from "../dom.js";
 import { askAgain, fixedPart, forJudging, forReliability, workbookOf } from "../requests.js";
@@ -66,7 +65,7 @@ export function decisionPanel(job, briefing) {
       banner(briefing.verdict, nextSteps(job, briefing.verdict)),
       result.plan && [
         ownFigures(result, briefing),
-        [...briefing.remarks, ...bound(result)].map((words) => h("p", { class: "remark" }, words)),
+        briefing.remarks.map((words) => h("p", { class: "remark" }, words)),
       ],
     );
     if (!result.plan) return;
@@ -123,12 +122,6 @@ export function decisionPanel(job, briefing) {
 function questionFor(model, result, { reliability, risk_aversion, plan }) {
   if (risk_aversion != null) return forReliability(model, reliability ?? undefined, { measure: "cvar", risk_aversion });
   return reliability ? forReliability(model, reliability) : forJudging(model, fixedPart(result, plan));
-}
-
-function bound({ best_possible: best }) {
-  if (!best) return [];
-  const gain = amount(best.bound) === amount(best.value) ? "" : ` by more than ${amount(best.gap)}`;
-  return [`No plan beats this one${gain} on the measure that it was chosen by, with 95 % confidence.`];
 }
 
 const banner = ({ tone, headline, reasons }, actions) =>

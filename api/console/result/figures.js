@@ -26,8 +26,8 @@ export function ownFigures(result, { outlooks, today, paper }) {
     return outlook && stress.holds > 0 ? outlookTile(objective, outlook, result) : paperTile(objective, stress);
   });
   const leads = stress?.holds > 0 && [
-    leadTile(today, "today's plan", stress),
-    isFelt(paper) && leadTile(paper, "the plan on paper", stress),
+    leadTile(today, "today's plan", result),
+    isFelt(paper) && leadTile(paper, "the plan on paper", result),
   ];
   const rest = stress
     ? holdingTiles(result)
@@ -63,14 +63,15 @@ function outlookTile(objective, outlook, { stress }) {
 
 const isFelt = (lead) => Boolean(lead) && lead.words !== "the same";
 
-function leadTile(lead, other, stress) {
+function leadTile(lead, other, { stress, policy }) {
   if (!lead) return null;
   const { outlook, holds, mean, bad, interval } = lead;
   if (!holds) return tile(`Beside ${other}`, note("That plan holds in no future."));
   // A lead is positive where this plan is better, and a cost is then lower.
   const step = (by) => change(outlook.mean, outlook.mean + (outlook.sense === "max" ? by : -by));
   const isLuck = interval[0] < 0 && interval[1] > 0;
-  const isPrice = mean < 0 && !isLuck && holds < stress.holds;
+  // Over periods the other plan differs only in its first step, so this is not the whole price.
+  const isPrice = mean < 0 && !isLuck && holds < stress.holds && !policy;
   return tile(
     `Beside ${other}`,
     step(mean) === step(bad) ? big(step(mean)) : pair(step(mean), step(bad)),

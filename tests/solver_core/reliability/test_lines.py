@@ -6,6 +6,7 @@ from pytest import approx
 from scipy.optimize import linprog
 
 import fuzzyplex
+from solver_core.reports import briefing_on
 from tests.solver_core.models import codes, lp_file
 
 STOCKS = lp_file("min: a + 3 b + 7 c; demand_a: a >= 1; demand_b: b >= 1; demand_c: c >= 1")
@@ -78,3 +79,11 @@ def test_an_observed_price_that_no_row_has_leaves_the_share_sharp_and_is_a_drive
     text = lp_file("Parameter price = 1; max: (= price) x; market: x <= (90, 100, 110)")
     stress = fuzzyplex.solve(text, "evaluate", plan={"x": 80}, observations=[{"price": at} for at in range(10)]).stress
     assert (stress["holds_interval"][0] > 0.999, stress["drivers"][0]["name"]) == (True, "price")
+
+
+@pytest.mark.parametrize(("lines", "opening"), [(20, "On these few observations, no"), (600, "Very likely, no")])
+def test_the_console_is_told_how_far_a_bound_from_observations_goes(lines, opening):
+    text = lp_file("max: 10 sell - 6 order; stock: sell <= order; demand: sell <= 100")
+    seen = [{"demand": 50 + at % 97} for at in range(lines)]
+    result = fuzzyplex.decide(text, observations=seen, adjustable=["sell"], ladder=False)
+    assert briefing_on(result.to_dict())["remarks"][-1].startswith(opening)
